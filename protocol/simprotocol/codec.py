@@ -1,0 +1,67 @@
+"""Datagrams to messages and back."""
+
+from simprotocol.binding import Message, read, refuse_unknown, skip_unknown, write
+from simprotocol.briefing import Briefing, BriefingRequest
+from simprotocol.errors import InputError, advice, quoted
+from simprotocol.lab import Grid, Lab
+from simprotocol.markup import parse, tag_of
+from simprotocol.measures import Measures, read_measures
+from simprotocol.parameters import Reply
+from simprotocol.parts import Part
+from simprotocol.robot import Actions, Bye, Ping, Robot
+from simprotocol.viewing import (
+    GridRequest,
+    LabRequest,
+    Remove,
+    Reset,
+    Restart,
+    RobotView,
+    Start,
+    Stop,
+    View,
+)
+
+DEFAULT_PORT = 6000
+MAX_DATAGRAM = 65_507  # UDP's own limit
+MAX_CLIENT_DATAGRAM = 8192
+
+_FROM_CLIENTS: dict[str, type[Message]] = {
+    cls.tag.lower(): cls
+    for group in (
+        (Robot, Actions, BriefingRequest, Bye, Ping),
+        (View, Start, Stop, Reset, LabRequest, GridRequest),
+    )
+    for cls in group
+}
+_FROM_SERVERS = {
+    cls.tag.lower(): cls for cls in (Reply, Briefing, Lab, Grid, RobotView, Restart, Part)
+}
+
+
+def encode(message: Message) -> bytes:
+    """A datagram, with the closing NUL that stock clients cut off unseen."""
+    return write(message).encode() + b"\0"
+
+
+def decode_from_client(datagram: bytes) -> Message:
+    """Strict, so that a misspelt name is reported rather than left at its default."""
+    if len(datagram) > MAX_CLIENT_DATAGRAM:
+        raise InputError(f"a datagram may have {MAX_CLIENT_DATAGRAM} bytes; this one has more")
+    root = parse(datagram)
+    cls = _FROM_CLIENTS.get(tag_of(root))
+    if cls is None:
+        known = [cls.tag for cls in _FROM_CLIENTS.values()]
+        raise InputError(f"there is no message {quoted(root.tag)}; {advice(str(root.tag), known)}")
+    if cls is Robot and any(name.lower().startswith("removed") for name in root.attrib):
+        cls = Remove
+    return read(cls, root, refuse_unknown)
+
+
+def decode_from_server(datagram: bytes) -> Message | Measures:
+    """Lenient, so that a client keeps working with a server that says more."""
+    root = parse(datagram)
+    if (tag := tag_of(root)) == "measures":
+        return read_measures(root)
+    if tag not in _FROM_SERVERS:
+        raise InputError(f"there is no message {quoted(root.tag)}")
+    return read(_FROM_SERVERS[tag], root, skip_unknown)

@@ -1,0 +1,182 @@
+"""A client's side of the exchange, written once for the blocking and the asyncio link.
+
+Whatever must wait is a generator: it yields the seconds that it can wait, and is sent what
+arrived meanwhile, or None.
+"""
+
+import socket
+from collections.abc import Callable, Generator
+from contextlib import suppress
+from dataclasses import replace
+from time import monotonic
+from typing import Any, TypeVar
+
+from simprotocol.binding import Message
+from simprotocol.codec import MAX_DATAGRAM, decode_from_server, encode
+from simprotocol.errors import InputError, LinkError, Refused, printable
+from simprotocol.measures import Measures
+from simprotocol.parameters import Parameters, Reply
+from simprotocol.parts import PARTS_PER_REQUEST, Joiner, Part
+from simprotocol.robot import Actions, Bye, Ping, Robot
+from simprotocol.viewing import View
+
+T = TypeVar("T")
+Arrival = tuple[bytes, Any] | None
+Waiting = Generator[float, Arrival, T]
+
+PATIENCE = 10.0
+
+_RETRY = 0.25
+_RECEIVE_BUFFER = 2**21
+
+
+class Conversation:
+    id: int
+    parameters: Parameters
+
+    def __init__(self, registration: Robot | View, host: str, port: int, patience: float) -> None:
+        self._registration, self._patience = registration, patience
+        self._where = f"{printable(host)} port {port}"
+        try:
+            choices = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
+        except (OSError, UnicodeError, OverflowError) as error:
+            raise LinkError(f"cannot look up {self._where}: {error}") from None
+        # IPv4 first: "localhost" often means ::1 too, where the server does not listen.
+        family, *_, address = min(choices, key=lambda choice: choice[0] != socket.AF_INET)
+        self._address: Any = address
+        self._socket = socket.socket(family, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        with suppress(OSError):
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
+        self._joiner = Joiner()
+        self._joined = self._lockstep = self._server_gone = False
+        self._cycle: Measures | None = None  # the one that the user is answering
+        self._answer: bytes | None = None
+        self._unread: list[Measures] = []
+
+    def send(self, message: Message | bytes) -> None:
+        """Send a message or raw bytes. Actions are tagged with the cycle that they answer."""
+        if isinstance(message, Actions) and message.time is None and self._cycle:
+            if self._answer and self._lockstep:
+                raise LinkError("in lockstep, send one Actions a cycle: the first ends the cycle")
+            message = self._answer = b'<Actions Time="%d"' % self._cycle.time + encode(message)[8:]
+        try:
+            self._socket.send(message if isinstance(message, bytes) else encode(message))
+        except ConnectionError:
+            self._server_gone = True
+        except BlockingIOError:
+            pass  # Lost, like any datagram.
+
+    def close(self) -> None:
+        """Leave. The robot is taken off the floor."""
+        if self._joined:
+            self._joined = False
+            with suppress(OSError):
+                self.send(Bye())
+        self._socket.close()
+
+    def _join(self) -> Waiting[None]:
+        deadline = monotonic() + self._patience
+        while (now := monotonic()) < deadline:
+            with suppress(ConnectionError, BlockingIOError):
+                self._socket.sendto(encode(self._registration), self._address)
+            while (wait := min(now + _RETRY, deadline) - monotonic()) > 0:
+                if (arrival := (yield wait)) and isinstance(reply := self._read(arrival), Reply):
+                    self._accept(reply, arrival[1])
+                    return
+        raise LinkError(
+            f"no server answered at {self._where} within {self._patience:g} s;"
+            " start one with `simserver run`, or check the host and port"
+        )
+
+    def _accept(self, reply: Reply, address: Any) -> None:
+        if not reply.ok:
+            raise Refused(f"the server refused: {printable(reply.reason or 'it gave no reason')}")
+        self._socket.connect(address)
+        self.id = reply.id or getattr(self._registration, "id", 0)
+        self.parameters = reply.parameters or Parameters()
+        self._joined, self._lockstep, self._server_gone = True, bool(reply.lockstep), False
+
+    def _read(self, arrival: tuple[bytes, Any]) -> Message | Measures | None:
+        try:
+            message = decode_from_server(arrival[0])
+            if isinstance(message, Part) and (whole := self._joiner.add(message)):
+                return decode_from_server(whole)
+        except InputError:
+            return None
+        return message
+
+    def _poll(self) -> Arrival:
+        """What has arrived already."""
+        while True:
+            try:
+                return self._socket.recvfrom(MAX_DATAGRAM)
+            except BlockingIOError:
+                return None
+            except ConnectionError:  # It overtakes what the server sent before it went.
+                self._server_gone = True
+
+    def _receive(self, timeout: float) -> Waiting[Message | Measures | None]:
+        """The next message, or None after `timeout` seconds."""
+        deadline = monotonic() + timeout
+        while True:
+            arrival = self._poll()
+            if arrival is None:
+                if self._server_gone:
+                    raise LinkError(f"the server at {self._where} has gone")
+                if (wait := deadline - monotonic()) <= 0:
+                    return None
+                arrival = yield wait
+            if arrival and (message := self._read(arrival)):
+                return message
+
+    def _ask(self, request: Callable[[int], Message], wanted: type[T]) -> Waiting[T]:
+        """Ask until the answer is whole, each time from the first part that is missing."""
+        first, deadline = 0, monotonic() + self._patience
+        while (now := monotonic()) < deadline:
+            self.send(request(first))
+            enough = first + PARTS_PER_REQUEST
+            while first < enough and (wait := now + _RETRY - monotonic()) > 0:
+                message = yield from self._receive(wait)
+                if isinstance(message, wanted):
+                    return message
+                if isinstance(message, Measures):
+                    self._unread.append(message)
+                elif isinstance(message, Part) and self._joiner.first_missing > first:
+                    first, deadline = self._joiner.first_missing, monotonic() + self._patience
+        raise LinkError(f"the server at {self._where} sent no {wanted.__name__}")
+
+    def _next_cycle(self) -> Waiting[Measures | None]:
+        """The newest running cycle that the user has not seen, or None when the run is over."""
+        if self._cycle and not self._answer:
+            self.send(Actions())  # A lockstep server is waiting for an answer.
+        silence = max(self._patience, 2 * self.parameters.cycle_time)
+        fresh: Measures | None = None
+        while True:
+            if self._unread:
+                message: Message | Measures | None = self._unread.pop(0)
+            else:
+                message = yield from self._receive(0 if fresh else silence)
+            if message is None:
+                if fresh is None:
+                    raise LinkError(f"the server at {self._where} was silent for {silence:g} s")
+                break
+            if isinstance(message, Measures):
+                if message.over:
+                    self._unread.append(message)  # It ends the next call, if not this one.
+                    break
+                fresh = self._newer(fresh, message)
+        self._cycle, self._answer = fresh, None
+        return fresh
+
+    def _newer(self, fresh: Measures | None, measures: Measures) -> Measures | None:
+        last = fresh or self._cycle
+        if measures.stop:
+            self.send(Ping())
+        elif last is None or (measures.run, measures.time) > (last.run, last.time):
+            if fresh and fresh.messages:  # A slow controller skips cycles, but not what was said.
+                return replace(measures, messages=fresh.messages + measures.messages)
+            return measures
+        elif measures.time == last.time and self._answer and not fresh:
+            self.send(self._answer)  # The server repeats itself, so it may have missed this.
+        return fresh

@@ -1,0 +1,98 @@
+"""Turns a robot's row of numbers into Measures: as a datagram, by one template, or as a value."""
+
+from collections.abc import Collection, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+from simprotocol.markup import character_data
+from simprotocol.measures import Heard, Measures
+from simprotocol.readings import Numbers, Reading
+from simprotocol.values import ON_OFF
+
+Leds = tuple[bool, bool, bool]  # end, returning, visiting
+
+
+class Channel(NamedTuple):
+    """One sensor's place in its robot's row of numbers."""
+
+    reading: Reading
+    id: int
+    span: slice
+    name: str  # in SensorRequests
+    requestable: bool
+
+
+class Phase(NamedTuple):
+    """What Measures say of the clock."""
+
+    time: int
+    start: bool = True
+    stop: bool = False
+    run: int = 0
+
+
+_ENDINGS = {
+    (switches[:3], *switches[3:]): (
+        '</Sensors><Leds EndLed="{}" ReturningLed="{}" VisitingLed="{}"/>'
+        '<Buttons Start="{}" Stop="{}"/></Measures>\0'
+    )
+    .format(*map(ON_OFF.show, switches))
+    .encode()
+    for switches in product((False, True), repeat=5)
+}
+
+
+class Layout:
+    """A robot's channels, in the order of its row of numbers, inline readings first."""
+
+    def __init__(self, channels: Sequence[Channel]) -> None:
+        self.channels = channels
+        self.names = {channel.name for channel in channels}
+        self._on_request = any(channel.requestable for channel in channels)
+        self._words = list({word: 0 for channel in channels for word in channel.reading.words})
+        self._template = _template(self.channels)
+
+    def encode(
+        self,
+        phase: Phase,
+        numbers: Numbers,
+        leds: Leds,
+        requests: Collection[str],
+        messages: Sequence[Heard],
+    ) -> bytes:
+        template = self._template
+        if self._on_request:
+            sent = self._sent(requests)
+            template = _template(sent)
+            numbers = [number for channel in sent for number in numbers[channel.span]]
+        datagram = template % (phase.time, phase.run, *numbers)
+        for number, word in self._words:
+            datagram = datagram.replace(number, word)
+        for sender, text in messages:
+            datagram += f'<Message From="{sender}">{character_data(text)}</Message>'.encode()
+        return datagram + _ENDINGS[leds, phase.start, phase.stop]
+
+    def measures(
+        self,
+        phase: Phase,
+        numbers: Numbers,
+        leds: Leds,
+        requests: Collection[str],
+        messages: Sequence[Heard],
+    ) -> Measures:
+        fields: dict[str, Any] = phase._asdict()
+        fields["end_led"], fields["returning_led"], fields["visiting_led"] = leds
+        for channel in self._sent(requests):
+            channel.reading.store(fields, channel.id, numbers[channel.span])
+        return Measures(**fields, messages=tuple(messages))
+
+    def _sent(self, requests: Collection[str]) -> list[Channel]:
+        return [c for c in self.channels if not c.requestable or c.name in requests]
+
+
+def _template(channels: Sequence[Channel]) -> bytes:
+    inline, children = (
+        "".join(c.reading.template.format(id=c.id) for c in channels if c.reading.inline == wanted)
+        for wanted in (True, False)
+    )
+    return f'<Measures Time="%d" Run="%d"><Sensors{inline}>{children}'.encode()

@@ -1,0 +1,181 @@
+"""What an agent sends: its registration and its actions. Metres, seconds and radians."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated, Any
+
+from simprotocol.binding import Attribute, Child, Children, ChildText, Message, OnUnknown
+from simprotocol.errors import FieldError, InputError, quoted
+from simprotocol.markup import REPEAT_MARK, Element
+from simprotocol.values import (
+    ANGLE,
+    COORDINATE,
+    COUNT,
+    ON_OFF,
+    YES_NO,
+    Choice,
+    Degrees,
+    Number,
+    Text,
+    Whole,
+)
+
+FULL_POWER = 0.15
+MAX_CONES = 32
+MAX_ID = 9999
+
+NAME = Text(64, is_name=True)
+ROBOT_ID = Whole(0, MAX_ID)
+_SIZE = Number(0.001, 100, "m")
+_OFFSET = Number(-100, 100, "m")
+_POWER = Number(-1e300, 1e300)  # Any finite power is clamped, as in Ciber-Rato.
+
+
+class BodyType(StrEnum):
+    SIMULATED = "Simulated"
+    REAL = "Real"
+    DOOR = "Door"
+
+
+@dataclass(frozen=True)
+class Cone(Message, tag="IRSensor"):
+    """A proximity sensor. Without x and y it sits on the outline, in the direction it faces."""
+
+    id: Annotated[int, Attribute("Id", Whole(0, 9999))]
+    x: Annotated[float | None, Attribute("X", _OFFSET)] = None
+    y: Annotated[float | None, Attribute("Y", _OFFSET)] = None
+    angle: Annotated[float | None, Attribute("Angle", ANGLE)] = None
+    fov: Annotated[float | None, Attribute("Cone", Degrees(0, 180, above=True, below=True))] = None
+    range: Annotated[float | None, Attribute("Range", Number(0, 10_000, "m", above=True))] = None
+
+
+@dataclass(frozen=True)
+class LineSensor(Message, tag="LineSensor"):
+    """Seven points that see the floor ahead of the axle."""
+
+
+@dataclass(frozen=True)
+class Robot(Message, tag="Robot"):
+    """A registration. What it leaves out comes from the server's profile."""
+
+    name: Annotated[str, Attribute("Name", NAME)]
+    id: Annotated[int, Attribute("Id", ROBOT_ID)] = 0
+    type: Annotated[BodyType, Attribute("Type", Choice(BodyType))] = BodyType.SIMULATED
+    length: Annotated[float | None, Attribute("Width", _SIZE)] = None
+    width: Annotated[float | None, Attribute("Height", _SIZE, "Heigth")] = None
+    radius: Annotated[float | None, Attribute("Radius", _SIZE)] = None
+    com: Annotated[float | None, Attribute("COM", Number(0, 1), "COMass", "CenterOfMovement")] = (
+        None
+    )
+    x: Annotated[float | None, Attribute("X", COORDINATE)] = None
+    y: Annotated[float | None, Attribute("Y", COORDINATE)] = None
+    heading: Annotated[float | None, Attribute("DIR", ANGLE)] = None
+    max_speed: Annotated[
+        float | None, Attribute("MaxSpeed", Number(0, 1000, "m/s", above=True))
+    ] = None
+    curve: Annotated[
+        float | None, Attribute("AccelerationCurve", Number(0, 1, below=True), "AccerelationCurve")
+    ] = None
+    timeout: Annotated[float | None, Attribute("Timeout", Number(0, 86_400, "s"))] = None
+    cones: Annotated[tuple[Cone, ...], Children(Cone, MAX_CONES)] = ()
+    line_sensor: Annotated[LineSensor | None, Child(LineSensor)] = None
+
+    def validate(self) -> None:
+        if (self.x is None) != (self.y is None):
+            raise FieldError("x" if self.x is None else "y", "is missing: give both X and Y")
+        if self.radius and (self.length or self.width or self.com not in (None, 0.5)):
+            raise FieldError(
+                "radius", "makes a circle about its axle: drop it, or the sides and COM"
+            )
+        for id, count in Counter(cone.id for cone in self.cones).items():
+            if count > 1:
+                raise FieldError("cones", f"must differ in Id, but {id} is used {count} times")
+
+    @property
+    def extent(self) -> tuple[float, float, float]:
+        """How far the body reaches from the middle of its axle: ahead, behind and to each side."""
+        if self.radius:
+            return self.radius, self.radius, self.radius
+        length, com = self.length or 1.0, 0.5 if self.com is None else self.com
+        return com * length, (1 - com) * length, (self.width or 1.0) / 2
+
+
+class _Requests:
+    """`<SensorRequests Compass="Yes" IRSensor0="Yes"/>` as names, in the order given."""
+
+    name = "SensorRequests"
+    _SENSOR = re.compile(r"(irsensor|beacon)\d{1,4}|compass|ground|collision|gps|linesensor", re.A)
+    _SPELLINGS = ("IRSensor", "Beacon", "Compass", "Ground", "Collision", "GPS", "LineSensor")
+
+    def check(self, value: Any) -> tuple[str, ...]:
+        if isinstance(value, str):
+            raise ValueError("must be a list of names")
+        return tuple(dict.fromkeys(map(self._spell, value))) if value else ()
+
+    def _spell(self, name: Any) -> str:
+        lower = str(name).lower()
+        if not self._SENSOR.fullmatch(lower):
+            raise ValueError(f"has no sensor {quoted(name)}; ask as in IRSensor0, Beacon0, Compass")
+        word = next(word for word in self._SPELLINGS if lower.startswith(word.lower()))
+        return word + lower[len(word) :]
+
+    def read(self, elements: list[Element], on_unknown: OnUnknown) -> list[str]:
+        pairs = [pair for element in elements for pair in element.items()]
+        try:
+            return [name.partition(REPEAT_MARK)[0] for name, text in pairs if YES_NO.parse(text)]
+        except ValueError as error:
+            raise InputError(f"each of <SensorRequests> {error}") from None
+
+    def write(self, value: tuple[str, ...]) -> str:
+        flags = "".join(f' {name}="Yes"' for name in value)
+        return f"<SensorRequests{flags}/>" if flags else ""
+
+
+@dataclass(frozen=True)
+class Actions(Message, tag="Actions"):
+    """Orders for the next cycle. Motors, speeds and LEDs left out keep their values."""
+
+    left: Annotated[float | None, Attribute("LeftMotor", _POWER)] = None
+    right: Annotated[float | None, Attribute("RightMotor", _POWER)] = None
+    linear: Annotated[float | None, Attribute("Linear", Number(unit="m/s"))] = None
+    angular: Annotated[float | None, Attribute("Angular", ANGLE)] = None
+    x: Annotated[float | None, Attribute("X", COORDINATE)] = None
+    y: Annotated[float | None, Attribute("Y", COORDINATE)] = None
+    heading: Annotated[float | None, Attribute("DIR", ANGLE)] = None
+    seq: Annotated[int | None, Attribute("Seq", COUNT)] = None
+    end_led: Annotated[bool | None, Attribute("EndLed", ON_OFF)] = None
+    returning_led: Annotated[bool | None, Attribute("ReturningLed", ON_OFF)] = None
+    visiting_led: Annotated[bool | None, Attribute("VisitingLed", ON_OFF)] = None
+    say: Annotated[str | None, ChildText("Say", Text(100))] = None
+    requests: Annotated[tuple[str, ...] | None, _Requests()] = None
+    time: Annotated[int | None, Attribute("Time", COUNT)] = None
+
+    def validate(self) -> None:
+        if (self.x is None) != (self.y is None):
+            raise FieldError("x" if self.x is None else "y", "is missing: give both X and Y")
+        if self.has_power and self.has_speed:
+            raise InputError("give motor powers or speeds in one <Actions>, not both")
+
+    @property
+    def has_power(self) -> bool:
+        return self.left is not None or self.right is not None
+
+    @property
+    def has_speed(self) -> bool:
+        return self.linear is not None or self.angular is not None
+
+    @property
+    def has_pose(self) -> bool:
+        return self.x is not None or self.heading is not None
+
+
+@dataclass(frozen=True)
+class Bye(Message, tag="Bye"):
+    """Leave, and take the robot off the floor."""
+
+
+@dataclass(frozen=True)
+class Ping(Message, tag="Ping"):
+    """A sign of life that answers no cycle."""

@@ -1,0 +1,90 @@
+"""What a viewer sends and is sent."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated
+
+from simprotocol.binding import Attribute, Child, Message
+from simprotocol.errors import FieldError
+from simprotocol.lab import Pose
+from simprotocol.robot import NAME, ROBOT_ID, BodyType
+from simprotocol.values import COUNT, TRUE_FALSE, YES_NO, Choice, Number, Text
+
+_METRES = Number(0, unit="m")
+
+
+@dataclass(frozen=True)
+class View(Message, tag="View"):
+    """A viewer's registration."""
+
+
+@dataclass(frozen=True)
+class Start(Message, tag="Start"):
+    """Run the clock."""
+
+
+@dataclass(frozen=True)
+class Stop(Message, tag="Stop"):
+    """Hold the clock."""
+
+
+@dataclass(frozen=True)
+class Reset(Message, tag="Reset"):
+    """Go back to cycle 0."""
+
+
+@dataclass(frozen=True)
+class Restart(Message, tag="Restart"):
+    """Tells viewers of a Reset."""
+
+
+@dataclass(frozen=True)
+class LabRequest(Message, tag="LabReq"):
+    """Ask for the Lab. With `first`, a large one comes in parts, from that one on."""
+
+    first: Annotated[int | None, Attribute("From", COUNT)] = None
+
+
+@dataclass(frozen=True)
+class GridRequest(Message, tag="GridReq"):
+    """Ask for the Grid."""
+
+
+@dataclass(frozen=True)
+class Remove(Message, tag="Robot"):
+    """Take a robot out of the run."""
+
+    id: Annotated[int, Attribute("Id", ROBOT_ID)]
+    removed: Annotated[bool, Attribute("Removed", YES_NO)] = True
+
+    def validate(self) -> None:
+        if not self.removed:
+            raise FieldError("removed", "must be Yes")
+
+
+class RobotState(StrEnum):
+    STOPPED = "Stopped"
+    RUNNING = "Running"
+    RETURNING = "Returning"
+    FINISHED = "Finished"
+    REMOVED = "Removed"
+
+
+@dataclass(frozen=True)
+class RobotView(Message, tag="Robot"):
+    """The truth about one robot in one cycle."""
+
+    name: Annotated[str, Attribute("Name", NAME)]
+    id: Annotated[int, Attribute("Id", ROBOT_ID)]
+    time: Annotated[int, Attribute("Time", COUNT)]
+    state: Annotated[RobotState, Attribute("State", Choice(RobotState))]
+    pose: Annotated[Pose, Child(Pose)]
+    collision: Annotated[bool, Attribute("Collision", TRUE_FALSE)] = False
+    collisions: Annotated[int, Attribute("Collisions", COUNT)] = 0
+    visited: Annotated[str, Attribute("VisitedMask", Text(1000))] = ""
+    type: Annotated[BodyType, Attribute("Type", Choice(BodyType))] = BodyType.SIMULATED
+    length: Annotated[float, Attribute("Width", _METRES)] = 1.0
+    width: Annotated[float, Attribute("Height", _METRES)] = 1.0
+    com: Annotated[float, Attribute("CenterOfMovement", Number(0, 1))] = 0.5
+    radius: Annotated[float | None, Attribute("Radius", _METRES)] = None
+    stale: Annotated[bool, Attribute("Stale", TRUE_FALSE)] = False
