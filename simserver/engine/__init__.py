@@ -1,0 +1,1 @@
+"""What changes in a run: state, motion, contacts and sensors. No clock and no socket."""

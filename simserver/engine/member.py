@@ -1,0 +1,75 @@
+"""What is known of a robot besides its row of state, and how its actions reach that row."""
+
+from dataclasses import dataclass, field
+
+from simprotocol import FULL_POWER, Actions, BodyType, Heard, InputError, Pose, Robot
+from simprotocol.layout import Layout, Leds
+from simserver.engine.jit import Record
+
+
+@dataclass
+class Member:
+    robot: Robot  # complete, with its Id
+    start: Pose
+    index: int
+    layout: Layout
+    leds: Leds = (False, False, False)
+    visited: set[int] = field(default_factory=set)
+    # For the coming cycle, and in the last one.
+    saying: str = ""
+    heard: tuple[Heard, ...] = ()
+    asking: tuple[str, ...] = ()
+    granted: tuple[str, ...] = ()
+
+    def obey(self, actions: Actions, body: Record) -> bool:
+        """Take in all of the actions or none. Returns whether they go beyond motion."""
+        if self.robot.type is BodyType.REAL:
+            _push_pose(actions, body)
+        elif actions.has_pose:
+            raise InputError(
+                f'a {self.robot.type} robot cannot set its pose; register with Type="Real"'
+            )
+        elif actions.has_speed:
+            _set_speeds(actions, body)
+        else:
+            if actions.left is not None:
+                body["left_in"] = max(-1.0, min(actions.left / FULL_POWER, 1.0))
+            if actions.right is not None:
+                body["right_in"] = max(-1.0, min(actions.right / FULL_POWER, 1.0))
+        body["silent"] = 0
+
+        leds = actions.end_led, actions.returning_led, actions.visiting_led
+        if leds == (None, None, None) and actions.say is None and not actions.requests:
+            return False
+        end, returning, visiting = (
+            old if new is None else new for old, new in zip(self.leds, leds, strict=True)
+        )
+        self.leds = end, returning, visiting
+        if actions.say is not None:
+            self.saying = actions.say
+        known = [name for name in actions.requests or () if name in self.layout.names]
+        self.asking = tuple(dict.fromkeys((*self.asking, *known)))
+        return True
+
+
+def _set_speeds(actions: Actions, body: Record) -> None:
+    """A pair of speeds beyond the motors is scaled down together, which keeps the curve."""
+    left, right, top = float(body["left_in"]), float(body["right_in"]), float(body["max_speed"])
+    half_track = float(body["half_width"] + body["radius"])
+    common = top * (right + left) / 2 if actions.linear is None else actions.linear
+    spin = top * (right - left) / 2 if actions.angular is None else actions.angular * half_track
+    scale = max(top, abs(common) + abs(spin))
+    body["left_in"], body["right_in"] = (common - spin) / scale, (common + spin) / scale
+
+
+def _push_pose(actions: Actions, body: Record) -> None:
+    if not actions.has_pose or (actions.seq is not None and actions.seq <= body["seq"]):
+        return
+    if actions.seq is not None:
+        body["seq"] = actions.seq
+    if actions.x is not None:
+        body["pushed_x"], body["pushed_y"] = actions.x, actions.y
+    if actions.heading is not None:
+        body["pushed_heading"] = actions.heading
+    body["pushed_linear"], body["pushed_angular"] = actions.linear or 0.0, actions.angular or 0.0
+    body["pose_age"] = 0

@@ -1,0 +1,22 @@
+"""Whether the last move was refused or, for a Real body, whether it overlaps anything."""
+
+from simprotocol import Robot, readings
+from simserver.engine.jit import Array, Records, kernel
+from simserver.engine.sensors.kind import Mount, SensorKind
+from simserver.world.world import World
+
+
+def _mounts(robot: Robot, world: World) -> list[Mount]:
+    given = world.parameters
+    return [Mount(1, latency=given.collision_latency, requestable=given.collision_requestable)]
+
+
+@kernel
+def _sense(sensors: Records, out: Array, time: int, bodies: Records) -> None:
+    for sensor in sensors:
+        out[sensor.slot] = bodies[sensor.body].collision
+
+
+COLLISION = SensorKind(
+    "Collision", readings.COLLISION, _mounts, _sense, lambda scene, world, seed: (scene.bodies,)
+)

@@ -1,0 +1,39 @@
+"""Seven points ahead of the axle that tell floor from line or wall."""
+
+from simprotocol import Robot, readings
+from simprotocol.readings import LINE_POINTS
+from simserver.engine.jit import Array, Records, kernel
+from simserver.engine.noise import uniform
+from simserver.engine.sensors.kind import Mount, Scene, SensorKind
+from simserver.engine.state import to_world
+from simserver.engine.walls import BORDER, covers, polygons_near
+from simserver.world.world import World
+
+_AHEAD = 0.438
+_SPACING = 0.08
+
+
+def _mounts(robot: Robot, world: World) -> list[Mount]:
+    return [Mount(LINE_POINTS)] if robot.line_sensor else []
+
+
+@kernel
+def _sense(sensors: Records, out: Array, time: int, scene: Scene, true_probability: float) -> None:
+    for sensor in sensors:
+        for point in range(LINE_POINTS):
+            across = (LINE_POINTS // 2 - point) * _SPACING
+            x, y = to_world(scene.bodies[sensor.body], _AHEAD, across)
+            dark = False
+            for polygon in polygons_near(scene.walls, x, y):
+                dark = dark or (polygon != BORDER and covers(scene.walls, polygon, x, y))
+            is_true = uniform(sensor.stream, time, point) < true_probability
+            out[sensor.slot + point] = dark == is_true
+
+
+LINE = SensorKind(
+    "LineSensor",
+    readings.LINE,
+    _mounts,
+    _sense,
+    lambda scene, world, seed: (scene, world.parameters.line_true_probability),
+)

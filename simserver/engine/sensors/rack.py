@@ -1,0 +1,104 @@
+"""All sensors of all bodies, and their readings: one stretch of numbers a body."""
+
+from typing import Any
+
+import numpy as np
+
+from simprotocol import Robot
+from simprotocol.layout import Channel, Layout
+from simserver.engine.jit import Array, Records, kernel
+from simserver.engine.noise import stream
+from simserver.engine.sensors.beacon import BEACON
+from simserver.engine.sensors.collision import COLLISION
+from simserver.engine.sensors.compass import COMPASS
+from simserver.engine.sensors.cone import CONE
+from simserver.engine.sensors.gps import GPS
+from simserver.engine.sensors.ground import GROUND
+from simserver.engine.sensors.kind import Scene
+from simserver.engine.sensors.line import LINE
+from simserver.engine.state import Table
+from simserver.world.world import World
+
+KINDS = (COLLISION, COMPASS, GROUND, CONE, BEACON, GPS, LINE)  # in the order of Measures
+
+_MAX_LATENCY = 100
+_DELAY = np.dtype(
+    [(name, "i8") for name in ("body", "slot", "latency", "born")]
+    + [("history", "f8", _MAX_LATENCY + 1)]
+)
+
+
+@kernel
+def _delay(delays: Records, out: Array, time: int) -> None:
+    """Swap each delayed number for the one of `latency` cycles ago, or else the first."""
+    for delay in delays:
+        depth = delay.latency + 1
+        delay.history[time % depth] = out[delay.slot]
+        out[delay.slot] = delay.history[max(time - delay.latency, delay.born) % depth]
+
+
+class Rack:
+    def __init__(self, world: World, seed: int) -> None:
+        self._world, self._seed = world, seed
+        self._sensors = [Table(kind.dtype) for kind in KINDS]
+        self._delays = Table(_DELAY)
+        self._numbers = Table(np.dtype(float))
+        self._calls: list[tuple[Any, Records, tuple[Any, ...]]] = []
+        self.starts = [0]  # body i's numbers run from starts[i] to starts[i + 1]
+
+    @property
+    def numbers(self) -> Array:
+        return self._numbers.rows
+
+    def add(self, robot: Robot, time: int) -> Layout:
+        """Mount the sensors of the next body."""
+        body, start, size = len(self.starts) - 1, self.starts[-1], 0
+        channels: list[Channel] = []
+        for kind, table in zip(KINDS, self._sensors, strict=True):
+            rows = []
+            for mount in kind.mounts(robot, self._world):
+                name = f"{kind.name}{mount.id}" if kind.reading.numbered else kind.name
+                span = slice(size, size + mount.size)
+                channels.append(Channel(kind.reading, mount.id, span, name, mount.requestable))
+                rows.append((body, start + size, stream(self._seed, robot.id, name), *mount.fields))
+                if mount.latency:
+                    slots = range(start + span.start, start + span.stop)
+                    delays = [(body, slot, mount.latency, time, 0) for slot in slots]
+                    self._delays.append(np.array(delays, _DELAY))
+                size += mount.size
+            if rows:
+                table.append(np.array(rows, table.rows.dtype))
+        self._numbers.append(np.zeros(size))
+        self.starts.append(start + size)
+        return Layout(channels)
+
+    def remove(self, body: int) -> None:
+        start, end = self.starts[body : body + 2]
+        self._numbers.delete(start, end)
+        self.starts[body + 1 :] = [later - (end - start) for later in self.starts[body + 2 :]]
+        for table in (*self._sensors, self._delays):
+            first, after = np.searchsorted(table.rows["body"], (body, body + 1))
+            table.delete(first, after)
+            table.rows["body"][first:] -= 1
+            table.rows["slot"][first:] -= end - start
+
+    def bind(self, scene: Scene) -> None:
+        """Prepare the calls, after bodies have come or gone. An unused kind gets none."""
+        self._calls = [
+            (kind.sense, table.rows, kind.inputs(scene, self._world, self._seed))
+            for kind, table in zip(KINDS, self._sensors, strict=True)
+            if len(table.rows)
+        ]
+        if len(self._delays.rows):
+            self._calls.append((_delay, self._delays.rows, ()))
+
+    def sense(self, time: int) -> None:
+        out = self._numbers.rows
+        for sense, sensors, inputs in self._calls:
+            sense(sensors, out, time, *inputs)
+
+    def compile(self, scene: Scene) -> None:
+        """Call every kernel once, on no sensors."""
+        for kind, table in zip(KINDS, self._sensors, strict=True):
+            kind.sense(table.rows[:0], self.numbers, 0, *kind.inputs(scene, self._world, 0))
+        _delay(self._delays.rows[:0], self.numbers, 0)

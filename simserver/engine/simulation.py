@@ -1,0 +1,213 @@
+"""A run, without a clock or a socket."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+
+from simprotocol import Actions, BodyType, InputError, Measures, Pose, Robot, RobotState
+from simprotocol.layout import Phase
+from simprotocol.robot import MAX_ID
+from simserver.engine.contacts import count_contacts, make_moves, obstruction
+from simserver.engine.crowd import new_crowd, sort_bodies
+from simserver.engine.jit import Array
+from simserver.engine.member import Member
+from simserver.engine.mission import follow_leds
+from simserver.engine.motion import propose_moves
+from simserver.engine.noise import stream
+from simserver.engine.placing import require_room, starting_pose
+from simserver.engine.sensors.ground import target_array, target_under
+from simserver.engine.sensors.kind import Scene
+from simserver.engine.sensors.rack import Rack
+from simserver.engine.speech import hear
+from simserver.engine.state import BODY, REMOVED, STATES, Table, new_body
+from simserver.engine.walls import index_walls
+from simserver.world.world import World
+
+
+class Simulation:
+    """Robots are known by their Ids. The same world, seed and calls give the same run."""
+
+    def __init__(self, world: World, seed: int = 0) -> None:
+        self.world, self.seed = world, int(seed)
+        self._walls = index_walls(world.lab)
+        self._targets = target_array(world.lab)
+        self._clear()
+
+    def _clear(self) -> None:
+        self.time = 0
+        self.members: dict[int, Member] = {}
+        self._order: list[Member] = []
+        self._signalling: set[int] = set()  # those with LEDs, words or requests to see to
+        self._listeners: list[Member] = []
+        self._bodies = Table(BODY)
+        self._rack = Rack(self.world, self.seed)
+        self._scene: Scene | None = None
+
+    def add(self, robot: Robot) -> int:
+        """Put a robot on the floor and return its Id."""
+        if robot.id in self.members:
+            raise InputError(f"Id {robot.id} is taken; use another, or 0 for the first free one")
+        id = robot.id or next(id for id in count(1) if id not in self.members)
+        if id > MAX_ID:
+            raise InputError(f"all {MAX_ID} Ids are taken")
+        robot = self.complete(replace(robot, id=id))
+        self._enter(robot, self.starting_pose(robot))
+        return id
+
+    def remove(self, id: int) -> None:
+        """Take a robot off the floor, which frees its Id."""
+        index = self._member(id).index
+        del self.members[id], self._order[index]
+        self._signalling.discard(id)
+        self._bodies.delete(index, index + 1)
+        self._rack.remove(index)
+        for member in self._order[index:]:
+            member.index -= 1
+        self._scene = None
+
+    def act(self, id: int, actions: Actions) -> None:
+        """Give orders for the next step. Several merge, the last value winning."""
+        member = self._member(id)
+        if member.obey(actions, self._bodies.rows[member.index]):
+            self._signalling.add(id)
+
+    def step(self, actions: Mapping[int, Actions] | None = None) -> None:
+        """Advance one cycle. Everything moves before anything senses."""
+        if actions:
+            for id, orders in actions.items():
+                self.act(id, orders)
+        walls, bodies, crowd = self.sensed()
+        given, floor = self.world.parameters, self.world.lab.bounds
+        self.time += 1
+        propose_moves(bodies, self.time, given.cycle_time, given.motors_noise / 100)
+        sort_bodies(crowd, bodies, floor)
+        make_moves(walls, bodies, crowd)
+        sort_bodies(crowd, bodies, floor)
+        count_contacts(walls, bodies, crowd)
+        self._rack.sense(self.time)
+        for id in self._signalling:
+            follow_leds(self.members[id], bodies, self._targets)
+        self.pass_messages()
+
+    def reset(self, seed: int | None = None) -> None:
+        """Go back to cycle 0, as if the robots had just been added where they first started."""
+        members = self._order
+        self.seed = self.seed if seed is None else int(seed)
+        self._clear()
+        for member in members:
+            self._enter(member.robot, member.start)
+
+    def measures(self, id: int) -> Measures:
+        """What the robot's agent is told of this cycle."""
+        member = self._member(id)
+        start, end = self._rack.starts[member.index : member.index + 2]
+        numbers = self.numbers[start:end].tolist()
+        return member.layout.measures(
+            Phase(self.time), numbers, member.leds, member.granted, member.heard
+        )
+
+    def pose(self, id: int) -> Pose:
+        """The true pose, which an agent is not told."""
+        body = self.bodies[self._member(id).index]
+        return Pose(body["x"], body["y"], body["heading"])
+
+    def collisions(self, id: int) -> int:
+        """How many contacts the robot has started."""
+        return int(self.bodies["collisions"][self._member(id).index])
+
+    def state(self, id: int) -> RobotState:
+        return STATES[int(self.bodies["state"][self._member(id).index])]
+
+    @property
+    def ids(self) -> list[int]:
+        return list(self.members)
+
+    # The rest serves the other parts of simserver, and is not public.
+
+    @property
+    def bodies(self) -> Array:
+        return self._bodies.rows
+
+    @property
+    def numbers(self) -> Array:
+        """Every reading of this cycle. Row i's run from `starts[i]` to `starts[i + 1]`."""
+        self.sensed()
+        return self._rack.numbers
+
+    @property
+    def starts(self) -> list[int]:
+        return self._rack.starts
+
+    def complete(self, robot: Robot) -> Robot:
+        return self.world.profile.complete(robot, self.world.parameters.cycle_time)
+
+    def starting_pose(self, robot: Robot) -> Pose:
+        return starting_pose(self.world, self._walls, self.bodies, robot)
+
+    def sensed(self) -> Scene:
+        """The scene, with readings brought up to date if bodies have come or gone."""
+        if self._scene is None:
+            self._scene = Scene(self._walls, self.bodies, new_crowd(len(self.bodies)))
+            sort_bodies(self._scene.crowd, self.bodies, self.world.lab.bounds)
+            self._rack.bind(self._scene)
+            self._rack.sense(self.time)
+        return self._scene
+
+    def pass_messages(self) -> None:
+        """Deliver what was said and requested. A stopped server does this much each cycle."""
+        for member in self._listeners:
+            member.heard = ()
+        self._listeners = []
+        if not self._signalling:
+            return
+        members = [self.members[id] for id in self._signalling]
+        if speakers := [member for member in members if member.saying]:
+            for row, heard in hear(speakers, self.bodies).items():
+                self._order[row].heard = heard
+                self._listeners.append(self._order[row])
+        for member in members:
+            member.granted = member.asking[: self.world.parameters.requests_per_cycle]
+            member.saying, member.asking = "", ()
+            if not member.granted and not any(member.leds):
+                self._signalling.remove(member.robot.id)
+
+    def retire(self, id: int) -> None:
+        """Make a robot Removed: it keeps its Id, but nothing sees or touches it."""
+        body = self.bodies[self._member(id).index]
+        body["state"] = body["shown_state"] = REMOVED
+        self._scene = None
+
+    def refit(self, id: int, robot: Robot) -> None:
+        """Give a robot to a new agent: where it stands, at rest, with the body it asks for."""
+        old, pose, collisions = self._member(id), self.pose(id), self.collisions(id)
+        robot = self.complete(replace(robot, id=id))
+        if robot.extent != old.robot.extent and robot.type is BodyType.SIMULATED:
+            require_room(self._walls, self.bodies[self.bodies["id"] != id], robot, pose)
+        self.remove(id)
+        self._enter(robot, pose).start = old.start
+        self.bodies["collisions"][-1] = collisions
+
+    def compile(self) -> None:
+        """Load or compile every kernel now, so that none does while a clock runs."""
+        empty = Simulation(self.world)
+        empty.step()
+        empty._rack.compile(empty.sensed())
+        probe = new_body(self.complete(Robot("probe")), Pose(0, 0), 0)
+        obstruction(self._walls, empty.bodies, probe, 0.0)
+        target_under(probe, 0, self._targets)
+
+    def _enter(self, robot: Robot, pose: Pose) -> Member:
+        body = new_body(robot, pose, stream(self.seed, robot.id, "motors"))
+        body["overlapping"], _ = obstruction(self._walls, self.bodies[:0], body, 0.0)
+        member = Member(robot, pose, len(self._order), self._rack.add(robot, self.time))
+        self.members[robot.id] = member
+        self._order.append(member)
+        self._bodies.append(body)
+        self._scene = None
+        return member
+
+    def _member(self, id: int) -> Member:
+        try:
+            return self.members[id]
+        except KeyError:
+            raise InputError(f"there is no robot with Id {id}") from None

@@ -1,0 +1,1 @@
+"""What never changes in a run, and the files that it is read from."""

@@ -1,0 +1,28 @@
+"""The labs that come with the package."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+from simprotocol import InputError
+from simprotocol.errors import nearest
+
+
+def bundled(suffix: str) -> dict[str, Path]:
+    spec = find_spec("simmaps")
+    folders = spec.submodule_search_locations or [] if spec else []
+    return {p.stem: p for folder in folders for p in sorted(Path(folder).glob(f"*{suffix}"))}
+
+
+def locate(name: str | Path, suffix: str, folder: Path = Path()) -> Path:
+    """A file, relative to `folder`, or else the bundled one of that name."""
+    for spelling in (str(name), str(name).replace("\\", "/")):
+        path = folder / spelling
+        if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 - never raise
+            return path
+    names = bundled(suffix)
+    if found := names.get(str(name).lower()):
+        return found
+    hint = f"did you mean {match}?" if (match := nearest(str(name), names)) else ""
+    hint = hint or f"the bundled ones are {', '.join(names)}"
+    raise InputError(f"there is no such file, and nothing bundled has that name; {hint}", file=name)

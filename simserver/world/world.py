@@ -1,0 +1,21 @@
+"""The fixed part of a run."""
+
+from dataclasses import dataclass, field, replace
+
+from simprotocol import Grid, Lab, Parameters
+from simserver.world.profile import WHEELCHAIR, Profile
+
+
+@dataclass(frozen=True)
+class World:
+    lab: Lab
+    grid: Grid = field(default_factory=Grid)
+    parameters: Parameters = WHEELCHAIR.parameters
+    profile: Profile = WHEELCHAIR
+
+    def __post_init__(self) -> None:
+        # Clients are sent these: the lab's count of beacons, and no path of the server's.
+        told = replace(
+            self.parameters, beacon_count=len(self.lab.beacons), lab_file=None, grid_file=None
+        )
+        object.__setattr__(self, "parameters", told)
