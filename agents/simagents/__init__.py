@@ -1,0 +1,1 @@
+"""Agents that come with the simulator. They know the protocol, never the server."""

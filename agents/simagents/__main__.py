@@ -1,0 +1,3 @@
+from simagents.cli import main
+
+main()

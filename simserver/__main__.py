@@ -1,0 +1,3 @@
+from simserver.cli import main
+
+main()

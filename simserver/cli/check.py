@@ -1,0 +1,59 @@
+"""`simserver check`"""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simagents.commandline import BAD_INPUT, Json, complain
+from simprotocol import Grid, InputError, Lab
+from simprotocol.errors import printable
+
+
+def check(
+    files: Annotated[list[str], typer.Argument(help="Files, or names of bundled ones.")],
+    as_json: Json = False,
+) -> None:
+    """Validate labs, grids and parameter files."""
+    all_good = True
+    for file in files:
+        try:
+            facts = _facts(file)
+        except InputError as error:
+            all_good = False
+            complain(error)
+            if as_json:
+                print(json.dumps({"file": file, "error": error.cause, "line": error.line}))
+            continue
+        if as_json:
+            print(json.dumps({"file": file, **facts}))
+        else:
+            details = [f"{key.replace('_', ' ')} {value}" for key, value in list(facts.items())[1:]]
+            print(printable(f"{file}: {', '.join([f'a good {facts[_KIND]}', *details])}"))
+    if not all_good:
+        raise typer.Exit(BAD_INPUT)
+
+
+_KIND = "kind"
+
+
+def _facts(file: str) -> dict[str, Any]:
+    from simserver.world import areas
+    from simserver.world.bundled import locate
+    from simserver.world.xmlfiles import read_any
+
+    content = read_any(locate(Path(file), ".xml"))
+    if isinstance(content, Lab):
+        return {
+            _KIND: "lab",
+            "width": content.width,
+            "height": content.height,
+            "wall_area": round(areas.solid(content).area, 6),
+            "line_area": round(areas.painted(content).area, 6),
+            "beacons": len(content.beacons),
+            "targets": len(content.targets),
+        }
+    if isinstance(content, Grid):
+        return {_KIND: "grid", "positions": len(content.poses)}
+    return {_KIND: "parameter file"}

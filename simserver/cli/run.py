@@ -1,0 +1,109 @@
+"""`simserver run`"""
+
+import logging
+from dataclasses import replace
+from ipaddress import ip_network
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from simagents.commandline import Seed, number
+from simprotocol import InputError
+from simprotocol.codec import DEFAULT_PORT
+from simprotocol.link import LOOPBACK
+from simprotocol.robot import MAX_ID
+from simserver.server.settings import Settings
+
+_WORLD, _CLOCK, _NETWORK, _CIBER = "World", "Clock", "Network", "As in Ciber-Rato"
+
+log = logging.getLogger("simserver")
+
+
+def _option(panel: str, help: str, *names: str, **more: Any) -> Any:
+    return Option(*names, help=help, rich_help_panel=panel, **more)
+
+
+def run(
+    what: Annotated[
+        str | None, typer.Argument(metavar="[NAME or FILE]", help="A lab; liacc by default.")
+    ] = None,
+    profile: Annotated[str, _option(_WORLD, "wheelchair or ciber.")] = "wheelchair",
+    lab: Annotated[str | None, _option(_WORLD, "A lab: file or bundled name.")] = None,
+    grid: Annotated[Path | None, _option(_WORLD, "A file of starting poses.")] = None,
+    param: Annotated[Path | None, _option(_WORLD, "A parameter file.")] = None,
+    seed: Seed = None,
+    lockstep: Annotated[
+        bool, _option(_CLOCK, "Go on when all have answered.", "--lockstep")
+    ] = False,
+    agent_timeout: Annotated[
+        float, _option(_CLOCK, "Seconds that lockstep waits; 0: for ever.", **number(0, 1e6))
+    ] = Settings.agent_timeout,
+    speed: Annotated[
+        float | None, _option(_CLOCK, "Times real time.", **number(0.001, 1e9))
+    ] = None,
+    cycles: Annotated[int | None, _option(_CLOCK, "Exit after this many.", min=1)] = None,
+    wait: Annotated[
+        bool | None,
+        _option(_CLOCK, "Hold until a viewer's Start (ciber does).", "--wait/--no-wait"),
+    ] = None,
+    wait_for: Annotated[int, _option(_CLOCK, "Hold until N robots have joined.", min=0)] = 0,
+    host: Annotated[str, _option(_NETWORK, "Where to listen; 0.0.0.0: everywhere.")] = LOOPBACK,
+    port: Annotated[int, _option(_NETWORK, "0: any free one.", min=0, max=65535)] = DEFAULT_PORT,
+    single_port: Annotated[
+        bool, _option(_NETWORK, "Answer from that port alone.", "--single-port")
+    ] = False,
+    allow: Annotated[
+        list[str] | None, _option(_NETWORK, "Admit only these addresses.", metavar="CIDR")
+    ] = None,
+    max_robots: Annotated[
+        int, _option(_NETWORK, "Refuse more than this.", min=1, max=MAX_ID)
+    ] = Settings.max_robots,
+    gps: Annotated[bool, _option(_CIBER, "Turn the GPS on.", "--gps")] = False,
+    beacon: Annotated[bool, _option(_CIBER, "Turn the beacon sensor on.", "--beacon")] = False,
+    compass: Annotated[bool, _option(_CIBER, "Turn the compass on.", "--compass")] = False,
+    show_actions: Annotated[bool, _option(_CIBER, "Log each action.", "--showactions")] = False,
+    scoring: Annotated[int | None, _option(_CIBER, "Accepted; no score is computed.")] = None,
+    log_file: Annotated[
+        Path | None, _option(_CIBER, "Accepted; no log is written.", "--log")
+    ] = None,
+) -> None:
+    """Serve a lab until Ctrl-C."""
+    from simserver.cli.serving import serve
+    from simserver.world.loading import load_world
+
+    if what and lab:
+        raise InputError("give the lab once: as the argument or with --lab")
+    if wait_for > max_robots:
+        raise InputError(f"--wait-for {wait_for} can never be met with --max-robots {max_robots}")
+    try:
+        networks = tuple(ip_network(text, strict=False) for text in allow or ())
+    except ValueError as error:
+        raise InputError(f"--allow: {error}; write it as in 192.168.1.0/24") from None
+    world = load_world(what or lab, grid, param, profile)
+    given = world.parameters
+    given = replace(
+        given, gps=given.gps or gps, beacon=given.beacon or beacon, compass=given.compass or compass
+    )
+    world = replace(world, parameters=given)
+    if scoring is not None or world.parameters.score_sensor:
+        log.warning("contest scores are not computed: --scoring and ScoreSensor have no effect")
+    if log_file:
+        log.warning("--log has no effect: no log is written")
+    if show_actions:
+        log.setLevel(logging.DEBUG)
+    settings = Settings(
+        host=host,
+        port=port,
+        single_port=single_port,
+        allow=networks,
+        max_robots=max_robots,
+        lockstep=lockstep,
+        agent_timeout=agent_timeout,
+        speed=speed,
+        cycles=cycles,
+        wait=world.profile.waits if wait is None else wait,
+        wait_for=wait_for,
+    )
+    serve(world, seed or 0, settings)

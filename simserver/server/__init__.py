@@ -1,0 +1,1 @@
+"""Who is connected, whose turn it is, and the sockets."""

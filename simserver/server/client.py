@@ -1,0 +1,50 @@
+"""A connected agent or viewer, and what the hub needs of a network."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
+
+from simprotocol import Robot, View
+from simprotocol.errors import quoted
+from simserver.server.settings import MESSAGES_PER_SECOND
+from simserver.server.throttle import Allowance
+
+Address: TypeAlias = tuple[Any, ...]
+
+
+class Line(Protocol):
+    """The way to one client."""
+
+    def send(self, datagram: bytes) -> None: ...
+    def close(self) -> None: ...
+
+
+class Network(Protocol):
+    def open(self, address: Address) -> Line:
+        """May raise InputError, with a reason for the client."""
+
+    def send_to(self, address: Address, datagram: bytes) -> None: ...
+
+
+@dataclass(eq=False, slots=True)
+class Client:
+    address: Address
+    line: Line
+    registration: Robot | View
+    heard_at: float
+    id: int = 0  # its robot's; 0 for a viewer
+    reply: bytes = b""
+    measures: bytes = b""  # the last ones sent
+    answered: int = -1  # the newest cycle that its Actions have named
+    absent: bool = False  # lockstep has stopped waiting for it
+    allowance: Allowance = field(default_factory=lambda: Allowance(MESSAGES_PER_SECOND))
+
+    def __str__(self) -> str:
+        where = show_address(self.address)
+        if isinstance(self.registration, View):
+            return f"the viewer at {where}"
+        return f"robot {self.id} {quoted(self.registration.name)} at {where}"
+
+
+def show_address(address: Address) -> str:
+    host, port = address[:2]
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -1,0 +1,133 @@
+"""Who may join, and which robot each agent drives."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from simprotocol import Briefing, InputError, Reply, Robot, RobotState, View, encode
+from simprotocol.errors import quoted
+from simserver.engine.simulation import Simulation
+from simserver.server.client import Address, Client, Network
+from simserver.server.settings import MAX_VIEWERS, TAKEOVER_AFTER, Settings
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A robot that is on the floor before its agent joins, as a scenario's are."""
+
+    briefing: Briefing
+    is_open: bool  # to an agent of any name
+    takes_body: bool  # from its agent's registration
+
+
+class Roster:
+    def __init__(
+        self,
+        simulation: Simulation,
+        settings: Settings,
+        network: Network,
+        seats: Mapping[int, Seat],
+    ) -> None:
+        self._simulation, self._settings, self._network = simulation, settings, network
+        self.seats = seats
+        self.clients: dict[Address, Client] = {}
+        self.agents: dict[int, Client] = {}
+        self.viewers: list[Client] = []
+        self.on_drop: Callable[[Client], None] = lambda client: None
+        self.on_removal: Callable[[int], None] = lambda id: None
+
+    def admit(self, address: Address, registration: Robot | View, now: float) -> Client:
+        """Raises InputError, with nothing changed, if the registration is refused."""
+        if isinstance(registration, View) and len(self.viewers) >= MAX_VIEWERS:
+            raise InputError(f"the limit of {MAX_VIEWERS} viewers is reached; close one")
+        client = Client(address, self._network.open(address), registration, now)
+        if isinstance(registration, View):
+            self.viewers.append(client)
+        else:
+            try:
+                client.id = self._robot_for(registration, now)
+            except InputError:
+                client.line.close()
+                raise
+            if previous := self.agents.get(client.id):
+                self.drop(previous)
+            self.agents[client.id] = client
+        self.clients[address] = client
+        lockstep = self._settings.lockstep or None
+        parameters = self._simulation.world.parameters
+        client.reply = encode(Reply(True, client.id or None, lockstep, parameters=parameters))
+        return client
+
+    def drop(self, client: Client) -> None:
+        """Forget a client. Its robot stays, for it to take back."""
+        del self.clients[client.address]
+        if client.id:
+            del self.agents[client.id]
+        else:
+            self.viewers.remove(client)
+        client.line.close()
+        self.on_drop(client)
+
+    def remove_robot(self, id: int) -> None:
+        if agent := self.agents.get(id):
+            self.drop(agent)
+        if id not in self.seats:
+            self.on_removal(id)
+            self._simulation.remove(id)
+
+    def _robot_for(self, robot: Robot, now: float) -> int:
+        simulation = self._simulation
+        id = self._own_robot(robot, now)
+        if id is None:
+            return self._add(robot)
+        if (seat := self.seats.get(id)) is None:
+            simulation.refit(id, robot)
+        elif seat.takes_body:
+            simulation.refit(id, replace(robot, name=seat.briefing.robot.name))
+        else:
+            simulation.refit(id, seat.briefing.robot)
+        return id
+
+    def _own_robot(self, robot: Robot, now: float) -> int | None:
+        """The robot on the floor that this registration takes over, if any."""
+        members = self._simulation.members
+        if robot.id in members and not self._is_removed(robot.id):
+            name, agent = members[robot.id].robot.name, self.agents.get(robot.id)
+            seat = self.seats.get(robot.id)
+            if name != robot.name and not (seat and seat.is_open):
+                raise InputError(
+                    f"Id {robot.id} belongs to {quoted(name)}; use another, or 0 for a free one"
+                )
+            if agent and now - agent.heard_at < TAKEOVER_AFTER:
+                raise InputError(
+                    f"Id {robot.id} is in use; use another, or wait until its agent has been"
+                    f" silent for {TAKEOVER_AFTER:g} s"
+                )
+            return robot.id
+        if robot.id:
+            return None
+        idle = [id for id in members if id not in self.agents and not self._is_removed(id)]
+        named = [id for id in idle if members[id].robot.name == robot.name]
+        return (
+            min(named or [i for i in idle if i in self.seats and self.seats[i].is_open] or [0])
+            or None
+        )
+
+    def _add(self, robot: Robot) -> int:
+        simulation, limit = self._simulation, self._settings.max_robots
+        leaving = robot.id if robot.id in simulation.members else None  # a Removed one
+        if leaving in self.seats:
+            raise InputError(f"robot {robot.id} has been removed from this scenario")
+        if leaving is None and len(simulation.members) >= limit:
+            abandoned = (
+                i for i in simulation.members if i not in self.agents and i not in self.seats
+            )
+            if (leaving := next(abandoned, None)) is None:
+                raise InputError(f"the limit of {limit} robots is reached; see --max-robots")
+        if leaving is not None:
+            simulation.starting_pose(simulation.complete(replace(robot, id=robot.id or leaving)))
+            self.remove_robot(leaving)
+            robot = replace(robot, id=robot.id or leaving)
+        return simulation.add(robot)
+
+    def _is_removed(self, id: int) -> bool:
+        return self._simulation.state(id) is RobotState.REMOVED

@@ -1,0 +1,88 @@
+"""Joins the hub to its sockets and to asyncio's clock."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Mapping
+from typing import Self
+
+from simserver.engine.simulation import Simulation
+from simserver.server.client import Address
+from simserver.server.hub import Hub
+from simserver.server.roster import Seat
+from simserver.server.settings import Settings
+from simserver.server.throttle import BoundedLog
+from simserver.server.udp import Udp
+
+
+class Server:
+    """`with` opens the port and starts the clock; `await wait()` lasts until the run is done."""
+
+    def __init__(
+        self, simulation: Simulation, settings: Settings, seats: Mapping[int, Seat] | None = None
+    ) -> None:
+        simulation.compile()
+        self._loop = asyncio.get_running_loop()
+        self._udp = Udp(settings)
+        self._udp.on_datagram, self._udp.on_loss = self._receive, self._lose
+        self.hub = Hub(simulation, settings, self._udp, self._loop.time, seats)
+        self._lockstep = settings.lockstep
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_due = math.inf
+        self._ended: asyncio.Future[None] = self._loop.create_future()
+        self._report = BoundedLog(logging.ERROR)
+
+    @property
+    def address(self) -> Address:
+        return self._udp.address
+
+    def __enter__(self) -> Self:
+        self._wake()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+        if self._timer:
+            self._timer.cancel()
+        self.hub.finish()
+        for client in list(self.hub.roster.clients.values()):
+            client.line.close()
+        self._udp.close()
+
+    async def wait(self) -> None:
+        await self._ended
+
+    def stop(self) -> None:
+        if not self._ended.done():
+            self._ended.set_result(None)
+
+    def _receive(self, address: Address, datagram: bytes) -> None:
+        try:
+            self.hub.receive(address, datagram)
+        except Exception as error:  # A fault of ours, but no datagram may stop the clock.
+            self._report(f"internal error on the datagram {datagram[:200]!r}: {error!r}")
+        if self._lockstep:
+            self._wake()
+
+    def _lose(self, address: Address) -> None:
+        self.hub.lose(address)
+        self._wake()
+
+    def _on_timer(self) -> None:
+        self._timer_due = math.inf
+        self._wake()
+
+    def _wake(self) -> None:
+        if self._ended.done():
+            return
+        try:
+            self.hub.tick()
+        except Exception as error:
+            self._ended.set_exception(error)
+        if self.hub.done:
+            self.stop()
+        # A timer that fires too early does no harm, and costs less than moving it each cycle.
+        if (due := self.hub.due()) < self._timer_due:
+            if self._timer:
+                self._timer.cancel()
+            self._timer, self._timer_due = self._loop.call_at(due, self._on_timer), due

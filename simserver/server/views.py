@@ -1,0 +1,45 @@
+"""What viewers are sent."""
+
+import math
+from collections.abc import Iterable
+
+from simprotocol import Grid, Pose, RobotState
+from simprotocol.markup import escape
+from simserver.engine.member import Member
+from simserver.engine.simulation import Simulation
+from simserver.engine.state import FINISHED, STATES
+
+_COLUMNS = ["shown_state", "collision", "collisions", "stale", "x", "y", "heading"]
+
+
+def robot_views(
+    simulation: Simulation, clock: RobotState | None, members: Iterable[Member]
+) -> list[bytes]:
+    """A <Robot> for each. `clock`, if given, is the state of all that have not finished."""
+    rows = simulation.bodies[_COLUMNS].tolist()
+    targets = range(len(simulation.world.lab.targets))
+    views = []
+    for member in members:
+        state, collision, collisions, stale, x, y, heading = rows[member.index]
+        robot = member.robot
+        front, rear, side = robot.extent
+        visited = "".join("01"[target in member.visited] for target in targets)
+        radius = f' Radius="{robot.radius:.10g}"' if robot.radius else ""
+        views.append(
+            f'<Robot Name="{escape(robot.name)}" Id="{robot.id}" Time="{simulation.time}"'
+            f' State="{clock if clock and state < FINISHED else STATES[state]}"'
+            f' Collision="{collision}" Collisions="{collisions}" VisitedMask="{visited}"'
+            f' Type="{robot.type}" Width="{front + rear:.10g}" Height="{2 * side:.10g}"'
+            f' CenterOfMovement="{robot.com:.10g}"{radius} Stale="{stale}">'
+            f'<Position X="{x:.6f}" Y="{y:.6f}" Dir="{math.degrees(heading):.4f}"/>'
+            "</Robot>".encode()
+        )
+    return views
+
+
+def grid_in_use(simulation: Simulation) -> Grid:
+    """The grid, with a position for every Id in use: the Qt viewer shows no robot without one."""
+    poses = list(simulation.world.grid.poses)
+    for id in range(len(poses) + 1, max(simulation.members, default=0) + 1):
+        poses.append(simulation.members[id].start if id in simulation.members else Pose(0, 0))
+    return Grid(tuple(poses))

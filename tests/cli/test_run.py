@@ -1,0 +1,66 @@
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import SHARED, SIMAGENT, SIMSERVER, Raw, needs_shared, server_process, simserver
+
+
+@needs_shared
+def test_the_recorded_runs_of_the_original_agree():
+    command = [*SIMSERVER, "run", "--profile", "ciber", "--lockstep", "--wait"]
+    tool = [sys.executable, SHARED / "tools/check-traces", "--"]
+    result = subprocess.run([*tool, *command], capture_output=True, text=True)
+    assert "6 of 6 traces agree" in result.stdout, result.stdout
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_stops_the_server_and_its_agents_cleanly(number):
+    with server_process() as server:
+        agents = subprocess.Popen([*SIMAGENT, "wander", "--count", "2", "--port", str(server.port)])
+        next(line for line in server.stdout if '"wander-2"' in line)
+        server.send_signal(number)
+        rest = server.stdout.read()
+        assert (server.wait(), agents.wait(15)) == (0, 0)
+        assert "stopped at cycle" in rest and "\x1b" not in rest
+
+
+def test_a_port_in_use_names_the_flag():
+    with server_process() as server:
+        result = simserver("run", "--port", server.port)
+    assert result.returncode == 2 and "in use" in result.stderr and "--port" in result.stderr
+
+
+def test_ciber_ratos_flags():
+    with server_process(
+        "--profile", "ciber", "--gps", "--beacon", "--scoring", 1, stderr=subprocess.PIPE
+    ) as server:
+        assert "scores are not computed" in server.stderr.readline()
+        measures = Raw(server.port, '<Robot Name="a"/>').next()
+        assert measures.find("Buttons").get("Stop") == "On"
+        assert {"GPS", "BeaconSensor", "LineSensor"} <= {child.tag for child in measures[0]}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["run", "liac"], "did you mean liacc"),
+        (["run", "--grid", "bad.xml"], "bad.xml:2: <Position> Y is missing"),
+        (["run", "--profile", "cyber"], "did you mean ciber"),
+        (["run", "--speed", "nan"], "must be a number"),
+        (["run", "--allow", "lan"], "--allow"),
+        (["check", "example", "bad.xml"], "bad.xml:2:"),
+    ],
+)
+def test_bad_input_exits_2_without_a_traceback(tmp_path, arguments, cause):
+    (tmp_path / "bad.xml").write_text('<Grid>\n<Position X="1"/></Grid>')
+    result = simserver(*arguments, cwd=tmp_path)
+    assert result.returncode == 2 and cause in result.stderr and "Traceback" not in result.stderr
+
+
+def test_the_demo_drives_chairs_and_ends_by_itself(tmp_path):
+    result = simserver("demo", "--speed", 1000, cwd=tmp_path)
+    distances = [float(metres) for metres in re.findall(r"([\d.]+) m,", result.stdout)]
+    assert result.returncode == 0 and len(distances) == 5 and min(distances) > 5

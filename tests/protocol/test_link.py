@@ -1,0 +1,122 @@
+import asyncio
+import socket
+import threading
+import time
+
+import pytest
+
+import simprotocol
+from simprotocol import (
+    Actions,
+    AsyncLink,
+    Heard,
+    LineSensor,
+    Link,
+    LinkError,
+    Refused,
+    Robot,
+    Wall,
+)
+from tests.support import free_port, room, serving, until
+
+
+def test_says_plainly_when_no_server_answers():
+    with (
+        pytest.raises(LinkError, match="no server answered"),
+        Link(Robot("a"), port=free_port(), patience=0.3),
+    ):
+        pass
+
+
+def test_retries_until_a_late_server_starts():
+    port, ids = free_port(), []
+
+    def join():
+        with Link(Robot("early"), port=port) as link:
+            ids.append(link.id)
+
+    thread = threading.Thread(target=join)
+    thread.start()
+    time.sleep(0.4)
+    with serving(port=port):
+        thread.join(5)
+    assert ids == [1]
+
+
+def test_a_refusal_carries_its_reason():
+    with serving() as server, pytest.raises(Refused, match="would overlap a wall"):
+        Link(Robot("a", x=0, y=0), port=server.port).__enter__()
+
+
+def test_each_cycle_comes_once_and_equals_the_run_without_a_network():
+    noise = {"motors_noise": 2, "obstacle_noise": 0.1, "compass_noise": 0.1, "gps_noise": 0.1}
+    robot, local = Robot("a", x=5, y=5, line_sensor=LineSensor()), room(**noise)
+    local.add(robot)
+    settings = {"lockstep": True, "wait_for": 1, "cycles": 50}
+    with serving(room(**noise), **settings) as server, Link(robot, port=server.port) as link:
+        for measures in link:
+            assert measures == local.measures(1)
+            actions = Actions(linear=0.4, angular=measures.compass + 0.3, say=f"<{measures.time}>")
+            link.send(actions)
+            local.step({1: actions})
+    assert local.time == 51
+
+
+def test_a_silent_controller_does_not_hold_up_lockstep():
+    settings = {"lockstep": True, "wait_for": 1, "cycles": 20, "agent_timeout": 0}
+    with serving(**settings) as server, Link(Robot("a"), port=server.port) as link:
+        assert [measures.time for measures in link] == list(range(21))
+
+
+def test_a_second_answer_in_lockstep_is_an_error():
+    with serving(lockstep=True) as server, Link(Robot("a"), port=server.port) as link:
+        next(iter(link))
+        link.send(Actions(0.1, 0.1))
+        with pytest.raises(LinkError, match="one Actions a cycle"):
+            link.send(Actions(say="too late"))
+
+
+def test_a_slow_controller_gets_the_newest_cycle_and_all_that_was_said():
+    with serving() as server, Link(Robot("a"), port=server.port) as link:
+        cycles = iter(link)
+        first = next(cycles)
+        link.send(Actions(say="hello"))
+        until(lambda: server.hub.simulation.time > first.time + 20)
+        second = next(cycles)
+    assert second.time >= first.time + 20
+    assert second.messages == (Heard(1, "hello"),)
+
+
+def test_a_briefing_brings_a_map_of_many_parts():
+    walls = [Wall.box(i / 100, 0, i / 100 + 1, 1) for i in range(1500)]
+    with serving(room(*walls)) as server, Link(Robot("a"), port=server.port) as link:
+        briefing = link.briefing()
+    assert briefing.lab.walls == tuple(walls)
+    assert [cone.id for cone in briefing.robot.cones] == [0, 1, 2, 3]
+
+
+def test_agents_share_a_process_and_the_first_error_surfaces():
+    class Faulty:
+        registration = Robot("faulty")
+
+        def act(self, measures):
+            return (0.1, 0.1)
+
+    with serving() as server:
+        with pytest.raises(TypeError, match="must return Actions"):
+            simprotocol.run(Faulty(), Faulty(), port=server.port)
+        until(lambda: not server.hub.simulation.ids)
+
+
+def test_the_asyncio_link_notices_a_server_that_vanishes():
+    async def main(port):
+        async with AsyncLink(Robot("a"), port=port, patience=0.3) as link:
+            return [measures async for measures in link]
+
+    with socket.socket(type=socket.SOCK_DGRAM) as fake:
+        fake.bind(("127.0.0.1", 0))
+        threading.Thread(
+            target=lambda: fake.sendto(b'<Reply Status="Ok"/>', fake.recvfrom(999)[1])
+        ).start()
+        with pytest.raises(LinkError, match="silent"):
+            asyncio.run(main(fake.getsockname()[1]))

@@ -1,0 +1,177 @@
+"""Helpers that tests share."""
+
+import asyncio
+import math
+import re
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import pytest
+import shapely
+from lxml import etree
+from shapely import affinity
+
+from simprotocol import Corner, Lab, Parameters, Wall
+from simserver import Simulation, load_world
+from simserver.server.server import Server
+from simserver.server.settings import Settings
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+SIMSERVER = [sys.executable, "-m", "simserver"]
+SIMAGENT = [sys.executable, "-m", "simagents"]
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the reference data in ../shared is absent"
+)
+
+
+def room(*walls, size=20, profile="wheelchair", grid=None, seed=0, marks=None, **parameters):
+    lab = Lab(size, size, walls, **marks or {})
+    return Simulation(load_world(lab, grid, Parameters(**parameters), profile), seed)
+
+
+def polygon_wall(polygon, height=2):
+    return Wall([Corner(x, y) for x, y in polygon.exterior.coords[:-1]], height)
+
+
+def outline(robot, pose):
+    """A body as shapely geometry, from the registration alone."""
+    if robot.radius:
+        return shapely.Point(pose.x, pose.y).buffer(robot.radius, quad_segs=256)
+    com = 0.5 if robot.com is None else robot.com
+    box = shapely.box(
+        (com - 1) * robot.length, -robot.width / 2, com * robot.length, robot.width / 2
+    )
+    return affinity.translate(affinity.rotate(box, pose.heading, (0, 0), True), pose.x, pose.y)
+
+
+def random_walls(rng, count=8, size=20):
+    """Star-shaped polygons, convex or not, in either winding."""
+    polygons = []
+    while len(polygons) < count:
+        x, y = rng.uniform(0, size), rng.uniform(0, size)
+        angles = sorted(
+            (rng.uniform(0, math.tau) for _ in range(rng.randint(3, 7))), reverse=rng.random() < 0.5
+        )
+        radii = [rng.uniform(0.2, 2.5) for _ in angles]
+        polygon = shapely.Polygon(
+            [(x + r * math.cos(a), y + r * math.sin(a)) for a, r in zip(angles, radii, strict=True)]
+        )
+        if polygon.is_valid:
+            polygons.append(polygon)
+    return polygons
+
+
+def outside(size=20):
+    return shapely.box(-50, -50, size + 50, size + 50) - shapely.box(0, 0, size, size)
+
+
+@cache
+def schema(name):
+    return etree.XMLSchema(file=str(ROOT / "protocol" / "schema" / f"{name}.xsd"))
+
+
+def valid(datagram, name="server"):
+    assert datagram.endswith(b"\0")
+    element = etree.fromstring(datagram[:-1])
+    schema(name).assertValid(element)
+    return element
+
+
+def until(condition, seconds=5):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+    return result
+
+
+def free_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(simulation=None, seats=None, **settings):
+    """A server on a free port, in a thread. Yields it, with `port` set."""
+    simulation = simulation or room(cycle_time=0.01)
+    started, faults = [], []
+
+    async def main():
+        with Server(simulation, Settings(**{"port": 0, **settings}), seats) as server:
+            server.port, server.loop = server.address[1], asyncio.get_running_loop()
+            server._report = faults.append
+            started.append(server)
+            await server.wait()
+
+    thread = threading.Thread(target=lambda: asyncio.run(main()), daemon=True)
+    thread.start()
+    server = until(lambda: started, 120)[0]
+    try:
+        yield server
+    finally:
+        if thread.is_alive():
+            server.loop.call_soon_threadsafe(server.stop)
+        thread.join(5)
+    assert not faults
+
+
+@contextmanager
+def server_process(*arguments, **popen):
+    """`simserver run` on a free port. Yields the process, with `port` set."""
+    command = [*SIMSERVER, "run", "--port", "0", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **popen) as process:
+        try:
+            line = next(line for line in process.stdout if line.startswith("serving"))
+            process.port = int(re.search(r"UDP \S+:(\d+)", line)[1])
+            yield process
+        finally:
+            process.terminate()
+
+
+def simserver(*arguments, **options):
+    command = [*SIMSERVER, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=170, **options)
+
+
+class Raw:
+    """A client that uses none of our code, and checks all that it gets against the schema."""
+
+    def __init__(self, port, registration=None, host="127.0.0.1"):
+        self.socket = socket.socket(type=socket.SOCK_DGRAM)
+        self.socket.bind((host, 0))
+        self.socket.settimeout(5)
+        self.peer = ("127.0.0.1", port)
+        if registration:
+            self.reply = self.register(registration)
+
+    def register(self, registration):
+        self.send(registration)
+        reply = self.next("Reply")
+        if reply.get("Status") == "Ok":
+            self.peer = self.sender
+        return reply
+
+    def send(self, message):
+        self.socket.sendto(message.encode() if isinstance(message, str) else message, self.peer)
+
+    def next(self, tag="Measures", where=lambda element: True):
+        deadline = time.monotonic() + 8
+        while time.monotonic() < deadline:
+            datagram, self.sender = self.socket.recvfrom(65535)
+            if (element := valid(datagram)).tag == tag and where(element):
+                return element
+        raise AssertionError(f"no such <{tag}> came")
+
+    def close(self):
+        self.socket.close()
+
+    __del__ = close
