@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint clean
+.PHONY: install demo test lint schema clean
 
 install: $(INSTALLED)
 
@@ -24,6 +24,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+schema: install
+	$(BIN)/python -c 'import json; from simserver.experiments.spec import Spec; print(json.dumps(Spec.model_json_schema(), indent=1))' > protocol/schema/scenario.json
 
 clean:
 	rm -rf .venv .*_cache .hypothesis dist

@@ -1,29 +1,174 @@
-"""The `simagent` command."""
+"""The `simagent` command. Each subcommand imports what is slow inside its function."""
 
+import sys
+from contextlib import ExitStack
+from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import simprotocol
-from simagents.commandline import Host, Port, command_group, run_group
+from simagents.catalog import make_agent
+from simagents.commandline import Host, Port, command_group, number, run_group
+from simagents.hardware.chair import TICKS_PER_METRE
+from simagents.launch import adapt, drive_chair, key_values, numbered
+from simprotocol import Agent, InputError, Robot
 from simprotocol.codec import DEFAULT_PORT
 from simprotocol.link import LOOPBACK
+from simprotocol.text import reading
+
+Name = Annotated[str | None, Option(help="The robot's name.")]
+Count = Annotated[int, Option(help="How many chairs.", min=1, max=2000)]
+Start = Annotated[str | None, Option(help="Metres and degrees.", metavar="X,Y[,HEADING]")]
+Goals = Annotated[list[str] | None, Option("--goal", help="Once for each.", metavar="X,Y[,RADIUS]")]
+Shared = Annotated[bool, Option("--shared", help="With shared control.")]
 
 
-def wander(
-    count: Annotated[int, Option(help="How many chairs.", min=1, max=2000)] = 1,
-    name: str = "wander",
+class Mode(StrEnum):
+    SIMULATED = "simulated"
+    AUGMENTED = "augmented"
+    REAL = "real"
+
+
+def run(
+    agent: Annotated[str, Argument(help="file.py:Class, module:Class, or a bundled agent.")],
+    option: Annotated[
+        list[str] | None, Option(help="For its constructor.", metavar="KEY=VALUE")
+    ] = None,
+    name: Name = None,
+    start: Start = None,
+    goal: Goals = None,
+    shared: Shared = False,
+    mode: Annotated[Mode, Option(case_sensitive=False)] = Mode.SIMULATED,
+    serial: Annotated[str | None, Option(help="The real chair's port.")] = None,
+    baud: int = 115_200,
+    ticks_per_metre: Annotated[float, Option(**number(1, 1e9))] = TICKS_PER_METRE,
+    merge: Annotated[bool, Option(help="Mix in the virtual readings.")] = True,
+    lab: Annotated[Path | None, Option(help="The map's file, in real mode.")] = None,
     host: Host = LOOPBACK,
     port: Port = DEFAULT_PORT,
 ) -> None:
+    """Run any agent: in the simulator, on a real chair, or on one with virtual obstacles."""
+    if (mode is Mode.SIMULATED) != (serial is None):
+        raise InputError("--serial goes with --mode real or --mode augmented, and they need it")
+    if serial and not start:
+        raise InputError("a real chair needs --start: odometry counts from there")
+    driver = adapt(make_agent(agent, key_values(option or [])), name, start, goal, shared)
+    if serial is None:
+        simprotocol.run(driver, host=host, port=port)
+    else:
+        from simagents.hardware.serialchair import SerialChair
+
+        chair = SerialChair.open(serial, baud, ticks_per_metre)
+        drive_chair(driver, chair, merge, lab, (host, port) if mode is Mode.AUGMENTED else None)
+
+
+def wander(
+    count: Count = 1, name: Name = None, host: Host = LOOPBACK, port: Port = DEFAULT_PORT
+) -> None:
     """Roam, keeping clear of what the cones see."""
-    from simagents.wander import Wander
-
-    names = [f"{name}-{number + 1}" for number in range(count)]
-    simprotocol.run(*map(Wander, names), host=host, port=port)
+    agents = [adapt(make_agent("wander", {}), each) for each in numbered(name or "wander", count)]
+    simprotocol.run(*agents, host=host, port=port)
 
 
-app = command_group("Agents that join a running simserver.", wander)
+def navigate(
+    goal: Goals = None,
+    name: Name = None,
+    start: Start = None,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Drive to each goal in turn: those given here, or else the scenario's."""
+    simprotocol.run(adapt(make_agent("navigate", {}), name, start, goal), host=host, port=port)
+
+
+def door(
+    start: Start = None,
+    kind: Annotated[str, Option(help="hinged, sliding or revolving.")] = "hinged",
+    length: Annotated[float, Option(**number(0.1, 20))] = 1.0,
+    opens_on: Annotated[str, Option(help="approach, message or both.")] = "both",
+    delay: Annotated[float, Option(help="Seconds before it closes.", **number(0, 1e6))] = 2.0,
+    name: Name = None,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """An automatic door. --start is its hinge, or the middle of its leaf."""
+    options = {"kind": kind, "length": length, "opens_on": opens_on, "delay": delay}
+    simprotocol.run(adapt(make_agent("door", options), name, start), host=host, port=port)
+
+
+def drive(
+    script: Annotated[str | None, Option(help='Moves, such as "forward 2; left 90".')] = None,
+    count: Count = 1,
+    name: Name = None,
+    start: Start = None,
+    shared: Shared = False,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Drive with the arrow keys, or by a script."""
+    import asyncio
+
+    from simagents.keyboard import Keyboard, show
+    from simagents.script import Script
+    from simprotocol.agent import drive_all
+
+    if start and count > 1:
+        raise InputError("--start places one chair; leave it out with --count")
+    names = numbered(name or "drive", count)
+    if script is not None:
+        scripts: list[Agent] = [Script(script, finish=True) for _ in names]
+        pairs = zip(scripts, names, strict=True)
+        simprotocol.run(*(adapt(s, n, start, None, shared) for s, n in pairs), host=host, port=port)
+        return
+    if not sys.stdin.isatty():
+        raise InputError("the arrow keys need a terminal; without one, give --script")
+    chairs = [Keyboard(each) for each in names]
+    agents = [adapt(chair, None, start, None, shared) for chair in chairs]
+    asyncio.run(show(chairs, lambda: drive_all(agents, host, port)))
+
+
+def console(
+    log: Annotated[Path | None, Option(help="Add every message to this file.")] = None,
+    every: Annotated[float, Option(help="Seconds between Measures shown.", **number(0, 1e6))] = 1.0,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Send raw XML, a message a line, and see what comes back."""
+    from simagents.console import Console
+
+    with ExitStack() as files:
+        try:
+            file = files.enter_context(log.open("a", encoding="utf-8")) if log else None
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", file=log) from None
+        Console(host, port, file, every).run()
+
+
+def poses(
+    file: Annotated[Path | None, Argument(help="A CSV file; standard input without one.")] = None,
+    length: Annotated[float, Option(**number(0.001, 100))] = 0.5,
+    width: Annotated[float, Option(**number(0.001, 100))] = 0.5,
+    hold: Annotated[bool, Option("--hold", help="Stay after the last row.")] = False,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """Place Real bodies from the columns x, y and, if present, name, time and heading."""
+    from simagents.poses import feed, paced, read_poses
+
+    body = Robot("tag", length=length, width=width)
+    if file and str(file) != "-":
+        with reading(file) as text:
+            samples = list(read_poses(text.split("\n"), body, is_live=False))
+        feed(paced(samples, 0.1), host, port, hold)
+    else:
+        feed((robot for _, robot in read_poses(sys.stdin, body, is_live=True)), host, port, hold)
+
+
+app = command_group(
+    "Agents that join a running simserver.", run, wander, navigate, drive, door, poses, console
+)
 
 
 def main() -> None:

@@ -1,15 +1,13 @@
 """Roams without a map, keeping clear of what its cones see."""
 
 import random
-from dataclasses import replace
 
 from simagents.chairs import INTELLWHEELS
 from simprotocol import Actions, Briefing, Measures
 
 
 class Wander:
-    def __init__(self, name: str = "wander") -> None:
-        self.registration = replace(INTELLWHEELS, name=name)
+    registration = INTELLWHEELS
 
     def prepare(self, briefing: Briefing) -> None:
         self._random = random.Random(briefing.seed)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from contextlib import AsyncExitStack
 from typing import Protocol
 
-from simprotocol.codec import DEFAULT_PORT
+from simprotocol.briefing import Briefing
 from simprotocol.conversation import PATIENCE
-from simprotocol.link import LOOPBACK, AsyncLink
+from simprotocol.link import AsyncLink
 from simprotocol.measures import Measures
 from simprotocol.robot import Actions, Robot
 
@@ -21,6 +21,11 @@ class Agent(Protocol):
     def act(self, measures: Measures) -> Actions | None: ...
 
 
+def prepare(agent: Agent, briefing: Briefing) -> None:
+    if method := getattr(agent, "prepare", None):
+        method(briefing)
+
+
 def answer(agent: Agent, measures: Measures) -> Actions | None:
     actions = agent.act(measures)
     if actions is not None and not isinstance(actions, Actions):
@@ -29,14 +34,15 @@ def answer(agent: Agent, measures: Measures) -> Actions | None:
 
 
 async def drive(agent: Agent, link: AsyncLink) -> None:
-    """Let an agent drive a joined link until the run is over."""
-    prepare = getattr(agent, "prepare", None)
-    if prepare:
-        prepare(briefing := await link.briefing())
+    """Let an agent drive a joined link until the run is over, or it has finished."""
+    if briefing := hasattr(agent, "prepare") and await link.briefing():
+        prepare(agent, briefing)
     run = None
     async for measures in link:
-        if prepare and run not in (None, measures.run):
-            prepare(briefing)
+        if briefing and run not in (None, measures.run):
+            prepare(agent, briefing)
+        if measures.end_led:
+            return
         run = measures.run
         if actions := answer(agent, measures):
             link.send(actions)
@@ -44,23 +50,30 @@ async def drive(agent: Agent, link: AsyncLink) -> None:
 
 async def drive_all(
     agents: Iterable[Agent],
-    host: str = LOOPBACK,
-    port: int = DEFAULT_PORT,
+    host: str | None = None,
+    port: int | None = None,
     patience: float = PATIENCE,
 ) -> None:
     """Join in order, so that Ids repeat from run to run. The first error stops them all."""
+
+    async def drive_and_leave(agent: Agent, link: AsyncLink) -> None:
+        await drive(agent, link)
+        link.close()
+
     async with AsyncExitStack() as links:
         try:
             async with asyncio.TaskGroup() as drivers:
                 for agent in agents:
                     link = AsyncLink(agent.registration, host, port, patience)
-                    drivers.create_task(drive(agent, await links.enter_async_context(link)))
+                    drivers.create_task(
+                        drive_and_leave(agent, await links.enter_async_context(link))
+                    )
         except ExceptionGroup as errors:
             raise errors.exceptions[0] from None
 
 
 def run(
-    *agents: Agent, host: str = LOOPBACK, port: int = DEFAULT_PORT, patience: float = PATIENCE
+    *agents: Agent, host: str | None = None, port: int | None = None, patience: float = PATIENCE
 ) -> None:
     """Run agents over UDP, in this process, until the run is over."""
     asyncio.run(drive_all(agents, host, port, patience))

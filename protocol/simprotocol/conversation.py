@@ -34,7 +34,9 @@ class Conversation:
     id: int
     parameters: Parameters
 
-    def __init__(self, registration: Robot | View, host: str, port: int, patience: float) -> None:
+    def __init__(
+        self, registration: Robot | View, host: str, port: int | str, patience: float
+    ) -> None:
         self._registration, self._patience = registration, patience
         self._where = f"{printable(host)} port {port}"
         try:

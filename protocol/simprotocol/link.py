@@ -1,6 +1,7 @@
 """The two links to a server: blocking and asyncio."""
 
 import asyncio
+import os
 from collections.abc import AsyncIterator, Iterator
 from typing import Self
 
@@ -20,11 +21,15 @@ class _Link(Conversation):
     def __init__(
         self,
         registration: Robot | View,
-        host: str = LOOPBACK,
-        port: int = DEFAULT_PORT,
+        host: str | None = None,
+        port: int | None = None,
         patience: float = PATIENCE,
     ) -> None:
-        super().__init__(registration, host, port, patience)
+        # A scenario tells the commands that it starts where it listens.
+        host = host or os.environ.get("SIMSERVER_HOST") or LOOPBACK
+        super().__init__(
+            registration, host, port or os.environ.get("SIMSERVER_PORT") or DEFAULT_PORT, patience
+        )
 
 
 class Link(_Link):

@@ -102,6 +102,32 @@ class Robot(Message, tag="Robot"):
         return com * length, (1 - com) * length, (self.width or 1.0) / 2
 
 
+def wheel_inputs(
+    linear: float, angular: float, max_speed: float, track: float
+) -> tuple[float, float]:
+    """Left and right, as parts of full power. Too much is scaled down, which keeps the curve."""
+    spin = angular * track / 2
+    scale = max(max_speed, abs(linear) + abs(spin))
+    return (linear - spin) / scale, (linear + spin) / scale
+
+
+def motor_inputs(
+    actions: "Actions", held: tuple[float, float], robot: Robot
+) -> tuple[float, float]:
+    """The motors' inputs after some actions, given those before and a completed registration."""
+    left, right = held
+    if actions.has_speed:
+        top, track = robot.max_speed or 1.0, 2 * robot.extent[2]
+        linear = top * (right + left) / 2 if actions.linear is None else actions.linear
+        angular = top * (right - left) / track if actions.angular is None else actions.angular
+        return wheel_inputs(linear, angular, top, track)
+    if actions.left is not None:
+        left = max(-1.0, min(actions.left / FULL_POWER, 1.0))
+    if actions.right is not None:
+        right = max(-1.0, min(actions.right / FULL_POWER, 1.0))
+    return left, right
+
+
 class _Requests:
     """`<SensorRequests Compass="Yes" IRSensor0="Yes"/>` as names, in the order given."""
 

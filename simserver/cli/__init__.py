@@ -1,11 +1,26 @@
 """The `simserver` command. Each module imports what is slow inside its function."""
 
 from simagents.commandline import command_group, run_group
+from simserver.cli.chair import chair
 from simserver.cli.check import check
 from simserver.cli.demo import demo
+from simserver.cli.fit import fit
+from simserver.cli.listing import list_
+from simserver.cli.new import new
 from simserver.cli.run import run
+from simserver.cli.test import test
 
-app = command_group("A headless networked simulator for intelligent wheelchairs.", demo, run, check)
+app = command_group(
+    "A headless networked simulator for intelligent wheelchairs.",
+    demo,
+    new,
+    run,
+    test,
+    check,
+    list_,
+    fit,
+    chair,
+)
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ def check(
     files: Annotated[list[str], typer.Argument(help="Files, or names of bundled ones.")],
     as_json: Json = False,
 ) -> None:
-    """Validate labs, grids and parameter files."""
+    """Validate scenarios, labs, grids and parameter files."""
     all_good = True
     for file in files:
         try:
@@ -39,21 +39,36 @@ _KIND = "kind"
 
 
 def _facts(file: str) -> dict[str, Any]:
-    from simserver.world import areas
-    from simserver.world.bundled import locate
+    from simserver.world.bundled import is_scenario, locate
     from simserver.world.xmlfiles import read_any
 
+    if is_scenario(file):
+        from simserver.experiments.scenario import load_scenario
+        from simserver.experiments.stage import Stage
+        from simserver.experiments.supervision import Supervisor
+
+        stage = Stage(load_scenario(file), 0, Supervisor(0), dry=True)
+        return {
+            _KIND: "scenario",
+            "robots": len(stage.roles),
+            **_describe(stage.scenario.world.lab),
+        }
     content = read_any(locate(Path(file), ".xml"))
     if isinstance(content, Lab):
-        return {
-            _KIND: "lab",
-            "width": content.width,
-            "height": content.height,
-            "wall_area": round(areas.solid(content).area, 6),
-            "line_area": round(areas.painted(content).area, 6),
-            "beacons": len(content.beacons),
-            "targets": len(content.targets),
-        }
+        return {_KIND: "lab", **_describe(content)}
     if isinstance(content, Grid):
         return {_KIND: "grid", "positions": len(content.poses)}
     return {_KIND: "parameter file"}
+
+
+def _describe(lab: Lab) -> dict[str, Any]:
+    from simserver.world import areas
+
+    return {
+        "width": lab.width,
+        "height": lab.height,
+        "wall_area": round(areas.solid(lab).area, 6),
+        "line_area": round(areas.painted(lab).area, 6),
+        "beacons": len(lab.beacons),
+        "targets": len(lab.targets),
+    }

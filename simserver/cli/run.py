@@ -27,7 +27,10 @@ def _option(panel: str, help: str, *names: str, **more: Any) -> Any:
 
 def run(
     what: Annotated[
-        str | None, typer.Argument(metavar="[NAME or FILE]", help="A lab; liacc by default.")
+        str | None,
+        typer.Argument(
+            metavar="[NAME or FILE]", help="A scenario or a lab; the empty LIACC floor by default."
+        ),
     ] = None,
     profile: Annotated[str, _option(_WORLD, "wheelchair or ciber.")] = "wheelchair",
     lab: Annotated[str | None, _option(_WORLD, "A lab: file or bundled name.")] = None,
@@ -69,8 +72,10 @@ def run(
         Path | None, _option(_CIBER, "Accepted; no log is written.", "--log")
     ] = None,
 ) -> None:
-    """Serve a lab until Ctrl-C."""
-    from simserver.cli.serving import serve
+    """Serve a lab until Ctrl-C, or a scenario to its end, in real time."""
+    from simserver.cli.serving import compile_engine, serve, serve_scenario
+    from simserver.engine.simulation import Simulation
+    from simserver.world.bundled import is_scenario
     from simserver.world.loading import load_world
 
     if what and lab:
@@ -81,14 +86,6 @@ def run(
         networks = tuple(ip_network(text, strict=False) for text in allow or ())
     except ValueError as error:
         raise InputError(f"--allow: {error}; write it as in 192.168.1.0/24") from None
-    world = load_world(what or lab, grid, param, profile)
-    given = world.parameters
-    given = replace(
-        given, gps=given.gps or gps, beacon=given.beacon or beacon, compass=given.compass or compass
-    )
-    world = replace(world, parameters=given)
-    if scoring is not None or world.parameters.score_sensor:
-        log.warning("contest scores are not computed: --scoring and ScoreSensor have no effect")
     if log_file:
         log.warning("--log has no effect: no log is written")
     if show_actions:
@@ -103,7 +100,26 @@ def run(
         agent_timeout=agent_timeout,
         speed=speed,
         cycles=cycles,
-        wait=world.profile.waits if wait is None else wait,
+        wait=bool(wait),
         wait_for=wait_for,
     )
-    serve(world, seed or 0, settings)
+    if what and is_scenario(what):
+        if grid or param or gps or beacon or compass or profile != "wheelchair":
+            raise InputError(
+                "a scenario sets its own profile, grid and parameters; put them in its file"
+            )
+        serve_scenario(what, seed, settings)
+        return
+    world = load_world(what or lab, grid, param, profile)
+    given = world.parameters
+    given = replace(
+        given, gps=given.gps or gps, beacon=given.beacon or beacon, compass=given.compass or compass
+    )
+    world = replace(world, parameters=given)
+    if scoring is not None or world.parameters.score_sensor:
+        log.warning("contest scores are not computed: --scoring and ScoreSensor have no effect")
+    compile_engine()
+    serve(
+        Simulation(world, seed or 0),
+        replace(settings, wait=world.profile.waits if wait is None else wait),
+    )

@@ -7,8 +7,7 @@ import os
 import queue
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from itertools import islice
 from time import monotonic
 from typing import Self
@@ -25,21 +24,6 @@ from simserver.server.hub import Hub
 _REFRESH = 0.5
 _PLAIN_STATUS_EVERY = 10.0
 _HEADER = f"{'Id':>4}  {'Name':<18} {'State':<9} {'X':>8} {'Y':>8} {'Dir':>5} {'Hits':>5}  Agent"
-
-
-@contextmanager
-def notice_if_slow(text: str, after: float = 1.5) -> Iterator[None]:
-    console = Console(stderr=True)
-    spinner = console.status(text)
-    show = spinner.start if console.is_terminal else lambda: print(text, file=sys.stderr)
-    timer = threading.Timer(after, show)
-    timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        timer.join()
-        spinner.stop()
 
 
 class Display(logging.Handler):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simserver.engine.jit import Array, helper, kernel, slicer
+from simkernels.jit import Array, helper, kernel, slicer
 
 CELL = 2.0
 _MAX_CELLS = 2**20

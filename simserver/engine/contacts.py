@@ -2,9 +2,9 @@
 
 import math
 
+from simkernels.geometry import Shape, overlap, separation, wrap
+from simkernels.jit import Record, Records, helper, kernel
 from simserver.engine.cells import Cells, in_row, window
-from simserver.engine.geometry import Shape, overlap, separation, wrap
-from simserver.engine.jit import Record, Records, helper, kernel
 from simserver.engine.motion import part_length, sweep
 from simserver.engine.state import DOOR, FINISHED, REAL, REMOVED, place, shape_at, shape_of
 from simserver.engine.walls import Walls, around, cuts_edge, depth_in, in_wall

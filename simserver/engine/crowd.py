@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from simkernels.jit import Record, Records, helper, kernel
 from simserver.engine.cells import (
     BOTTOM,
     CELL,
@@ -15,7 +16,6 @@ from simserver.engine.cells import (
     Cells,
     window,
 )
-from simserver.engine.jit import Record, Records, helper, kernel
 from simserver.engine.state import REMOVED
 
 _CELLS_PER_BODY = 8

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from simprotocol import FULL_POWER, Actions, BodyType, Heard, InputError, Pose, Robot
+from simkernels.jit import Record
+from simprotocol import Actions, BodyType, Heard, InputError, Pose, Robot
 from simprotocol.layout import Layout, Leds
-from simserver.engine.jit import Record
+from simprotocol.robot import motor_inputs
 
 
 @dataclass
@@ -29,13 +30,9 @@ class Member:
             raise InputError(
                 f'a {self.robot.type} robot cannot set its pose; register with Type="Real"'
             )
-        elif actions.has_speed:
-            _set_speeds(actions, body)
         else:
-            if actions.left is not None:
-                body["left_in"] = max(-1.0, min(actions.left / FULL_POWER, 1.0))
-            if actions.right is not None:
-                body["right_in"] = max(-1.0, min(actions.right / FULL_POWER, 1.0))
+            held = float(body["left_in"]), float(body["right_in"])
+            body["left_in"], body["right_in"] = motor_inputs(actions, held, self.robot)
         body["silent"] = 0
 
         leds = actions.end_led, actions.returning_led, actions.visiting_led
@@ -50,16 +47,6 @@ class Member:
         known = [name for name in actions.requests or () if name in self.layout.names]
         self.asking = tuple(dict.fromkeys((*self.asking, *known)))
         return True
-
-
-def _set_speeds(actions: Actions, body: Record) -> None:
-    """A pair of speeds beyond the motors is scaled down together, which keeps the curve."""
-    left, right, top = float(body["left_in"]), float(body["right_in"]), float(body["max_speed"])
-    half_track = float(body["half_width"] + body["radius"])
-    common = top * (right + left) / 2 if actions.linear is None else actions.linear
-    spin = top * (right - left) / 2 if actions.angular is None else actions.angular * half_track
-    scale = max(top, abs(common) + abs(spin))
-    body["left_in"], body["right_in"] = (common - spin) / scale, (common + spin) / scale
 
 
 def _push_pose(actions: Actions, body: Record) -> None:

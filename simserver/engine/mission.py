@@ -1,6 +1,6 @@
 """The LEDs, and how they take a robot from Running to Returning or Finished."""
 
-from simserver.engine.jit import Array
+from simkernels.jit import Array
 from simserver.engine.member import Member
 from simserver.engine.sensors.ground import target_under
 from simserver.engine.state import FINISHED, RETURNING, RUNNING

@@ -2,8 +2,8 @@
 
 import math
 
-from simserver.engine.geometry import wrap
-from simserver.engine.jit import Record, Records, helper, kernel
+from simkernels.geometry import wrap
+from simkernels.jit import Record, Records, helper, kernel
 from simserver.engine.noise import normal
 from simserver.engine.state import REAL, REMOVED, place
 

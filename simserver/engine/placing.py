@@ -2,9 +2,9 @@
 
 import random
 
+from simkernels.jit import Records
 from simprotocol import BodyType, InputError, Pose, Robot
 from simserver.engine.contacts import obstruction
-from simserver.engine.jit import Records
 from simserver.engine.state import new_body
 from simserver.engine.walls import Walls
 from simserver.world.world import World

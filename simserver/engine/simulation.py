@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
+from simkernels.jit import Array
 from simprotocol import Actions, BodyType, InputError, Measures, Pose, Robot, RobotState
 from simprotocol.layout import Phase
 from simprotocol.robot import MAX_ID
 from simserver.engine.contacts import count_contacts, make_moves, obstruction
 from simserver.engine.crowd import new_crowd, sort_bodies
-from simserver.engine.jit import Array
 from simserver.engine.member import Member
 from simserver.engine.mission import follow_leds
 from simserver.engine.motion import propose_moves
@@ -180,7 +180,7 @@ class Simulation:
     def refit(self, id: int, robot: Robot) -> None:
         """Give a robot to a new agent: where it stands, at rest, with the body it asks for."""
         old, pose, collisions = self._member(id), self.pose(id), self.collisions(id)
-        robot = self.complete(replace(robot, id=id))
+        robot, pose = self.complete(replace(robot, id=id)), pose if self.time else old.start
         if robot.extent != old.robot.extent and robot.type is BodyType.SIMULATED:
             require_room(self._walls, self.bodies[self.bodies["id"] != id], robot, pose)
         self.remove(id)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from simkernels.jit import Array
 from simprotocol import Heard
-from simserver.engine.jit import Array
 from simserver.engine.member import Member
 from simserver.engine.state import REMOVED
 

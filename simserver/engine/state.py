@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from simkernels.geometry import Shape
+from simkernels.jit import Array, Record, helper
 from simprotocol import BodyType, Pose, Robot, RobotState
-from simserver.engine.geometry import Shape
-from simserver.engine.jit import Array, Record, helper
 
 TYPES = (BodyType.SIMULATED, BodyType.REAL, BodyType.DOOR)
 SIMULATED, REAL, DOOR = range(3)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simkernels.geometry import Shape, distance_to, half_extents, overlap
+from simkernels.jit import Array, Record, Records, helper, slicer
 from simprotocol import Lab, Wall
 from simserver.engine.cells import Cells, in_row, index_boxes, window
-from simserver.engine.geometry import Shape, distance_to, half_extents, overlap
-from simserver.engine.jit import Array, Record, Records, helper, slicer
 
 BORDER = 0  # the polygon whose outside is solid
 

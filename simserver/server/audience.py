@@ -16,7 +16,9 @@ from simserver.server.views import grid_in_use, robot_views
 def brief(simulation: Simulation, id: int) -> Briefing:
     world = simulation.world
     seed = stream(simulation.seed, id, "agent") >> 32
-    return Briefing(simulation.members[id].robot, world.parameters, world.lab, seed=seed)
+    member = simulation.members[id]
+    robot = replace(member.robot, x=member.start.x, y=member.start.y, heading=member.start.heading)
+    return Briefing(robot, world.parameters, world.lab, seed=seed)
 
 
 class Audience:

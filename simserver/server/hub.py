@@ -50,18 +50,21 @@ class Hub:
         self.roster.on_drop = lambda client: self._turn.waiting.discard(client)
         self.roster.on_removal = self.audience.show_removal
         self.watchers: list[Callable[[], None]] = []  # called after each step
+        self.on_reset: list[Callable[[], None]] = []
         self.done = False  # The server should exit.
         self.speed = settings.speed
         self._note, self._complain = BoundedLog(logging.INFO), BoundedLog(logging.WARNING)
         self._reception = Reception(self.roster, settings, network, self._note, self._complain)
         self._pace = Pace(clock())
+        self._stood_at = clock()
         self._run = 0
+        self._waits = settings.wait
         self._shows_actions = log.isEnabledFor(logging.DEBUG)
         self._begin()
 
     def _begin(self) -> None:
         self._awaited_robots = self.settings.wait_for
-        self.running = not (self.settings.wait or self.settings.wait_for)
+        self.running = not (self._waits or self.settings.wait_for)
         self._announced = self.running and not self.roster.agents  # Agents know that it runs.
         self._turn = Turn()
 
@@ -126,6 +129,12 @@ class Hub:
         self._cycle()
         self._schedule(now, turn.has_agents)
 
+    def silent_since(self, agent: Client) -> float | None:
+        """Since when an answer has been due from an agent, if one is."""
+        if self.settings.lockstep:
+            return self._turn.opened_at if agent in self._turn.waiting else None
+        return None if self.clock_state else max(agent.heard_at, self._stood_at)
+
     def finish(self) -> None:
         """Tell the agents that the run is over."""
         self._send_measures(Phase(self.simulation.time, False, False, self._run))
@@ -133,7 +142,7 @@ class Hub:
     def _cycle(self) -> None:
         simulation, was_over = self.simulation, self.over
         if 0 < self._awaited_robots <= len(self.roster.agents):
-            self._start()
+            self.start()
         state = self.clock_state
         if state is None:
             simulation.step()
@@ -141,6 +150,7 @@ class Hub:
                 watcher()
         else:
             simulation.pass_messages()
+            self._stood_at = self._clock()
         start, stop = self.running and not was_over, not self.running and not was_over
         self._send_measures(Phase(simulation.time, start, stop, self._run))
         self.audience.show(state)
@@ -227,7 +237,7 @@ class Hub:
             case GridRequest():
                 self.audience.send_grid(viewer)
             case Start():
-                self._start()
+                self.start()
             case Stop():
                 self.running, self._awaited_robots, self._turn = False, 0, Turn()
             case Remove():
@@ -238,7 +248,8 @@ class Hub:
             case _:
                 raise InputError(f"only a robot may send <{message.tag}>")
 
-    def _start(self) -> None:
+    def start(self, also_after_resets: bool = False) -> None:
+        self._waits &= not also_after_resets
         if not self.running:
             self.running, self._announced, self._awaited_robots = True, False, 0
 
@@ -248,5 +259,7 @@ class Hub:
         for agent in self.roster.agents.values():
             agent.answered = -1
         self._begin()
+        for watcher in self.on_reset:
+            watcher()
         self.audience.tell(encode(Restart()))
         self._note("reset to cycle 0")

@@ -13,7 +13,7 @@ class Turn:
     def __init__(self, agents: Iterable[Client] = (), now: float = 0, timeout: float = 0) -> None:
         self.waiting = {agent for agent in agents if not agent.absent}
         self.has_agents = bool(self.waiting)
-        self.complete_at = now
+        self.opened_at = self.complete_at = now
         self.repeat_at = now + REPEAT
         self.give_up_at = now + timeout if timeout else math.inf
 

@@ -10,13 +10,14 @@ from simserver.server.client import Address, Client, Network
 from simserver.server.settings import MAX_VIEWERS, TAKEOVER_AFTER, Settings
 
 
-@dataclass(frozen=True)
+@dataclass
 class Seat:
     """A robot that is on the floor before its agent joins, as a scenario's are."""
 
     briefing: Briefing
-    is_open: bool  # to an agent of any name
     takes_body: bool  # from its agent's registration
+    is_open: bool = False  # to an agent of any name
+    was_taken: bool = False
 
 
 class Roster:
@@ -81,10 +82,12 @@ class Roster:
             return self._add(robot)
         if (seat := self.seats.get(id)) is None:
             simulation.refit(id, robot)
-        elif seat.takes_body:
-            simulation.refit(id, replace(robot, name=seat.briefing.robot.name))
-        else:
-            simulation.refit(id, seat.briefing.robot)
+            return id
+        planned = seat.briefing.robot
+        simulation.refit(
+            id, replace(robot, name=planned.name, type=planned.type) if seat.takes_body else planned
+        )
+        seat.was_taken = True
         return id
 
     def _own_robot(self, robot: Robot, now: float) -> int | None:

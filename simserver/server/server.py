@@ -36,6 +36,10 @@ class Server:
     def address(self) -> Address:
         return self._udp.address
 
+    @property
+    def has_ended(self) -> bool:
+        return self._ended.done()
+
     def __enter__(self) -> Self:
         self._wake()
         return self

@@ -25,3 +25,4 @@ class Settings:
     cycles: int | None = None
     wait: bool = False
     wait_for: int = 0
+    stays: bool = False  # after a scenario's verdict, for its viewers

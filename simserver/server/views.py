@@ -29,6 +29,7 @@ def robot_views(
             f'<Robot Name="{escape(robot.name)}" Id="{robot.id}" Time="{simulation.time}"'
             f' State="{clock if clock and state < FINISHED else STATES[state]}"'
             f' Collision="{collision}" Collisions="{collisions}" VisitedMask="{visited}"'
+            ' Score="0" ArrivalTime="0" ReturningTime="0"'  # The Qt viewer shows junk without them.
             f' Type="{robot.type}" Width="{front + rear:.10g}" Height="{2 * side:.10g}"'
             f' CenterOfMovement="{robot.com:.10g}"{radius} Stale="{stale}">'
             f'<Position X="{x:.6f}" Y="{y:.6f}" Dir="{math.degrees(heading):.4f}"/>'

@@ -1,4 +1,4 @@
-"""The labs that come with the package."""
+"""The labs and scenarios that come with the package."""
 
 import os
 from importlib.util import find_spec
@@ -21,8 +21,16 @@ def locate(name: str | Path, suffix: str, folder: Path = Path()) -> Path:
         if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112 - never raise
             return path
     names = bundled(suffix)
-    if found := names.get(str(name).lower()):
+    if found := names.get(str(name).lower().removesuffix(suffix)):
         return found
     hint = f"did you mean {match}?" if (match := nearest(str(name), names)) else ""
     hint = hint or f"the bundled ones are {', '.join(names)}"
     raise InputError(f"there is no such file, and nothing bundled has that name; {hint}", file=name)
+
+
+def is_scenario(name: str) -> bool:
+    """By its ending; a bare name is a scenario's if one is bundled, or is nearly called so."""
+    if suffix := Path(name).suffix.lower():
+        return suffix in (".yaml", ".yml")
+    labs, scenarios = bundled(".xml"), bundled(".yaml")
+    return not os.path.isfile(name) and nearest(name, [*labs, *scenarios]) in scenarios  # noqa: PTH113

@@ -20,7 +20,9 @@ def test_the_recorded_runs_of_the_original_agree():
 def test_a_signal_stops_the_server_and_its_agents_cleanly(number):
     with server_process() as server:
         agents = subprocess.Popen([*SIMAGENT, "wander", "--count", "2", "--port", str(server.port)])
-        next(line for line in server.stdout if '"wander-2"' in line)
+        viewer = Raw(server.port, "<View/>")
+        start = viewer.next("Robot", lambda robot: robot.get("Id") == "2")[0].get("X")
+        viewer.next("Robot", lambda robot: robot.get("Id") == "2" and robot[0].get("X") != start)
         server.send_signal(number)
         rest = server.stdout.read()
         assert (server.wait(), agents.wait(15)) == (0, 0)
@@ -62,5 +64,4 @@ def test_bad_input_exits_2_without_a_traceback(tmp_path, arguments, cause):
 
 def test_the_demo_drives_chairs_and_ends_by_itself(tmp_path):
     result = simserver("demo", "--speed", 1000, cwd=tmp_path)
-    distances = [float(metres) for metres in re.findall(r"([\d.]+) m,", result.stdout)]
-    assert result.returncode == 0 and len(distances) == 5 and min(distances) > 5
+    assert result.returncode == 0 and len(re.findall("arrived after", result.stdout)) == 4

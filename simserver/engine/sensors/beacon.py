@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from simkernels.geometry import wrap
+from simkernels.jit import Array, Record, Records, helper, kernel
 from simprotocol import Robot, readings
 from simserver.engine.cells import in_row, window
-from simserver.engine.geometry import wrap
-from simserver.engine.jit import Array, Record, Records, helper, kernel
 from simserver.engine.noise import normal
 from simserver.engine.sensors.kind import Mount, Scene, SensorKind, in_degrees
 from simserver.engine.walls import Walls

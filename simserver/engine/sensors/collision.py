@@ -1,7 +1,7 @@
 """Whether the last move was refused or, for a Real body, whether it overlaps anything."""
 
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot, readings
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.sensors.kind import Mount, SensorKind
 from simserver.world.world import World
 

@@ -1,7 +1,7 @@
 """The heading in whole degrees."""
 
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot, readings
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.noise import normal
 from simserver.engine.sensors.kind import Mount, SensorKind, in_degrees
 from simserver.world.world import World

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from simkernels.geometry import TOUCH, Shape, corner, distance_to
+from simkernels.jit import Array, Record, Records, helper, kernel
 from simprotocol import Robot, readings
 from simserver.engine.cells import CELL, in_row, window
-from simserver.engine.geometry import TOUCH, Shape, corner, distance_to
-from simserver.engine.jit import Array, Record, Records, helper, kernel
 from simserver.engine.noise import normal
 from simserver.engine.sensors.kind import Mount, Scene, SensorKind, rounded
 from simserver.engine.state import DOOR, shape_of, to_world

@@ -4,8 +4,8 @@ import math
 import random
 from typing import Any
 
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot, readings
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.noise import normal, stream
 from simserver.engine.sensors.kind import Mount, Scene, SensorKind, in_degrees, rounded
 from simserver.world.world import World

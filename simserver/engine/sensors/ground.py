@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from simkernels.geometry import TOUCH, corner
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Lab, Robot, readings
-from simserver.engine.geometry import TOUCH, corner
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.sensors.kind import Mount, SensorKind
 from simserver.engine.state import shape_of
 from simserver.world.world import World

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simkernels.geometry import wrap
+from simkernels.jit import Records, helper
 from simprotocol import Robot
 from simprotocol.readings import Reading
 from simserver.engine.cells import Cells
-from simserver.engine.geometry import wrap
-from simserver.engine.jit import Records, helper
 from simserver.engine.walls import Walls
 from simserver.world.world import World
 

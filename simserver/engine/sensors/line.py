@@ -1,8 +1,8 @@
 """Seven points ahead of the axle that tell floor from line or wall."""
 
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot, readings
 from simprotocol.readings import LINE_POINTS
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.noise import uniform
 from simserver.engine.sensors.kind import Mount, Scene, SensorKind
 from simserver.engine.state import to_world

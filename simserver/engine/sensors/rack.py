@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot
 from simprotocol.layout import Channel, Layout
-from simserver.engine.jit import Array, Records, kernel
 from simserver.engine.noise import stream
 from simserver.engine.sensors.beacon import BEACON
 from simserver.engine.sensors.collision import COLLISION

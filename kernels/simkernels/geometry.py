@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from simserver.engine.jit import helper
+from simkernels.jit import helper
 
 TOUCH = 1e-9  # Shapes overlap only if they sink deeper into each other than this.
 

@@ -2,7 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+import re
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -10,6 +15,7 @@ import numba
 import numba.extending
 import numpy.typing as npt
 import platformdirs
+from rich.console import Console
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,16 +24,19 @@ Record: TypeAlias = Any  # a row of a structured array; in a kernel its fields a
 Records: TypeAlias = Any
 
 
-def _cache_folder() -> Path:
+_COMPILED = re.compile(rb"@(kernel|helper|slicer)|numba")
+
+
+@cache
+def _cache_folder(package: str) -> Path:
     # numba notices an edit to a kernel's own file only, not to the files that it calls into.
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
-    digest.update(f"{numba.__version__}{__file__}".encode())
+    folders = Path(__file__).parent, Path(sys.modules[package].__path__[0])
+    sources = [path.read_bytes() for folder in folders for path in sorted(folder.rglob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if _COMPILED.search(text)))
+    digest.update(f"{numba.__version__}{folders}".encode())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("simserver")
-    return Path(base) / f"kernels-{digest.hexdigest()[:16]}"
+    return Path(base) / f"{package}-{digest.hexdigest()[:16]}"
 
-
-CACHE_FOLDER = _cache_folder()
 
 # Kernels allocate nothing, so they run without numba's runtime and its reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -35,7 +44,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and keep it on disk if any folder can be written."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
+    folder = _cache_folder(function.__module__.partition(".")[0])
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
@@ -52,3 +62,19 @@ def helper(function: F) -> F:
 def slicer(function: F) -> F:
     """A helper that returns part of an array, which only works if its body is pasted in."""
     return cast(F, numba.njit(inline="always")(function))
+
+
+@contextmanager
+def notice_if_slow(text: str, after: float = 1.5) -> Iterator[None]:
+    """Say what the wait is for, once it gets long."""
+    console = Console(stderr=True)
+    spinner = console.status(text)
+    show = spinner.start if console.is_terminal else lambda: print(text, file=sys.stderr)
+    timer = threading.Timer(after, show)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        timer.join()
+        spinner.stop()

@@ -1,0 +1,101 @@
+"""Finds an agent by its name, or a user's class by `file.py:Class` or `module:Class`."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_type_hints
+
+from simprotocol import Actions, Agent, Briefing, InputError, Measures, Robot
+from simprotocol.agent import answer, prepare
+from simprotocol.errors import FieldError, advice, quoted
+
+BUNDLED = {
+    "navigate": "simagents.navigation.navigate:Navigate",
+    "wander": "simagents.wander:Wander",
+    "drive": "simagents.script:Script",
+    "joystick": "simagents.joystick:Joystick",
+    "door": "simagents.door:Door",
+}
+
+
+def check_name(name: str, folder: Path) -> None:
+    """What can be told without running the user's code."""
+    home, _, class_name = name.rpartition(":")
+    if name.lower() in BUNDLED:
+        return
+    if not home or not class_name.isidentifier():
+        raise InputError(
+            f"there is no agent {quoted(name)}; {advice(name, BUNDLED)}"
+            " (for your own, write file.py:Class)"
+        )
+    if home.endswith(".py") and not (folder / home).is_file():
+        raise InputError(f"there is no file {folder / home}")
+
+
+def agent_class(name: str, folder: Path = Path()) -> Any:
+    check_name(name, folder)
+    home, _, class_name = BUNDLED.get(name.lower(), name).rpartition(":")
+    if name.lower() not in BUNDLED:  # Its own imports look beside it, as a script's do.
+        beside = str((folder / home).resolve().parent)
+        sys.path[:] = [beside, *(entry for entry in sys.path if entry != beside)]
+    if home.endswith(".py"):
+        spec = importlib.util.spec_from_file_location(f"agent_{Path(home).stem}", folder / home)
+        assert spec and spec.loader
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    elif importlib.util.find_spec(home.partition(".")[0] or "?") is None:
+        raise InputError(
+            f"there is no module {quoted(home)}; for a file, write {home}.py:{class_name}"
+        )
+    else:
+        module = importlib.import_module(home)
+    if not hasattr(module, class_name):
+        classes = [name for name, value in vars(module).items() if hasattr(value, "act")]
+        raise InputError(f"{home} has no class {class_name}; {advice(class_name, classes)}")
+    return getattr(module, class_name)
+
+
+def make_agent(name: str, options: Mapping[str, Any], folder: Path = Path()) -> Agent:
+    cls = agent_class(name, folder)
+    agent: Agent = cls(**_checked(cls, options) if name.lower() in BUNDLED else options)
+    if not callable(getattr(agent, "act", None)):
+        raise InputError(f"{name} needs a method act(self, measures)")
+    return agent
+
+
+def _checked(cls: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+    from simprotocol.values import parse_number
+
+    known, hints, checked = inspect.signature(cls).parameters, get_type_hints(cls.__init__), {}
+    for key, value in options.items():
+        if (name := key.lower()) not in known:
+            raise FieldError(key, f"is not an option of this agent; {advice(key, known)}")
+        try:
+            if hints[name] is float:
+                value = parse_number(str(value))
+            adapter = TypeAdapter(hints[name], config=ConfigDict(allow_inf_nan=False))
+            checked[name] = adapter.validate_python(value)
+        except ValidationError as error:
+            raise FieldError(key, error.errors()[0]["msg"].removeprefix("Input ")) from None
+        except ValueError as error:
+            raise FieldError(key, str(error)) from None
+    return checked
+
+
+class Adapted:
+    """An agent under another registration, or with parts of its briefing replaced."""
+
+    def __init__(self, agent: Agent, registration: Robot, **briefing: Any) -> None:
+        self.agent, self.registration, self._changes = agent, registration, briefing
+
+    def prepare(self, briefing: Briefing) -> None:
+        prepare(self.agent, replace(briefing, **self._changes))
+
+    def act(self, measures: Measures) -> Actions | None:
+        return answer(self.agent, measures)

@@ -1,0 +1,1 @@
+"""Real chairs: the serial link, odometry, and the real and augmented modes."""

@@ -1,0 +1,45 @@
+"""What a piece of hardware has to offer, and the line protocol of a serial one."""
+
+from functools import reduce
+from operator import xor
+from typing import NamedTuple, Protocol
+
+QUIET = 0.5  # seconds of silence after which either end stops the motors
+TICKS_PER_METRE = 2000.0
+FULL_SCALE = 1000
+
+
+class ChairState(NamedTuple):
+    time: float  # seconds, by the chair's own clock
+    left: float  # metres that each wheel has rolled
+    right: float
+    bumper: bool
+    sonars: tuple[float | None, ...]  # metres, in the order of the cones' Ids; None: no echo
+
+
+class Chair(Protocol):
+    def read(self) -> ChairState:
+        """The newest state. Raises LinkError if the chair has gone quiet."""
+
+    def drive(self, left: float, right: float) -> None:
+        """Each from -1 to 1. The motors must stop by themselves if no more orders come."""
+
+    def close(self) -> None:
+        """Stop the motors and let go."""
+
+
+def frame(letter: str, *numbers: int) -> bytes:
+    body = " ".join([letter, *map(str, numbers)]).encode()
+    return b"%b*%02X\n" % (body, reduce(xor, body))
+
+
+def unframe(line: bytes, letter: str) -> list[int] | None:
+    """The numbers of a sound line of that kind."""
+    body, _, checksum = line.strip().rpartition(b"*")
+    try:
+        first, *numbers = body.split()
+        if first == letter.encode() and int(checksum, 16) == reduce(xor, body):
+            return [int(number) for number in numbers]
+    except ValueError:
+        pass
+    return None

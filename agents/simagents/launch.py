@@ -1,0 +1,84 @@
+"""From command-line words to a running agent."""
+
+import json
+import math
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import simprotocol
+from simagents.catalog import Adapted
+from simagents.chairs import INTELLWHEELS
+from simagents.hardware.chair import Chair
+from simagents.hardware.modes import OnChair, run_real
+from simprotocol import Agent, Briefing, Goal, InputError, Lab, Parameters
+from simprotocol.binding import read, skip_unknown
+from simprotocol.errors import quoted
+from simprotocol.markup import parse
+from simprotocol.text import reading
+from simprotocol.values import parse_number
+
+
+def numbered(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}-{number + 1}" for number in range(count)]
+
+
+def key_values(words: list[str]) -> dict[str, Any]:
+    """A value is JSON if it reads as JSON, and else text."""
+    options = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals:
+            raise InputError(f"write an option as KEY=VALUE, not {quoted(word)}")
+        try:
+            options[key] = json.loads(text)
+        except ValueError:
+            options[key] = text
+    return options
+
+
+def place(text: str) -> list[float]:
+    try:
+        numbers = [parse_number(word) for word in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3):
+        raise InputError(f"write a place as 2 or 3 numbers, such as 10,6.1,0, not {quoted(text)}")
+    return numbers
+
+
+def adapt(
+    agent: Agent,
+    name: str | None = None,
+    start: str | None = None,
+    goals: list[str] | None = None,
+    shared: bool = False,
+) -> Agent:
+    robot = getattr(agent, "registration", INTELLWHEELS)
+    robot = replace(robot, name=name or robot.name)
+    if start:
+        x, y, heading = (*place(start), 0.0)[:3]
+        robot = replace(robot, x=x, y=y, heading=math.radians(heading))
+    changes = {"goals": tuple(Goal(*place(goal)) for goal in goals)} if goals else {}
+    agent = Adapted(agent, robot, **changes)
+    if shared:
+        from simagents.shared import SharedControl
+
+        return SharedControl(agent)
+    return agent
+
+
+def drive_chair(
+    controller: Agent, chair: Chair, merge: bool, lab: Path | None, server: tuple[str, int] | None
+) -> None:
+    with closing(chair):
+        agent = OnChair(controller, chair, merge)
+        if server:
+            simprotocol.run(agent, host=server[0], port=server[1])
+            return
+        floor = Lab(100, 100)
+        if lab:
+            with reading(lab) as text:
+                floor = read(Lab, parse(text), skip_unknown)
+        run_real(agent, Briefing(controller.registration, Parameters(), floor))

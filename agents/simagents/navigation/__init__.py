@@ -1,0 +1,1 @@
+"""Planning on a map, and keeping clear of what the map does not show."""

@@ -1,0 +1,132 @@
+"""Drives to each goal in turn."""
+
+import math
+import random
+
+import numpy as np
+
+from simagents.chairs import INTELLWHEELS
+from simagents.navigation.clearance import Outline, Surroundings, clearance, least_clearance
+from simagents.navigation.floor import FAR, OPEN_FLOOR, goal_distances, sample, wall_distances
+from simagents.navigation.follower import Follower
+from simagents.navigation.guard import braking, is_safe
+from simagents.navigation.search import find_path
+from simagents.navigation.sightings import Sightings
+from simagents.navigation.warmup import warm_up
+from simagents.tracker import Tracker, advanced
+from simprotocol import FULL_POWER, Actions, Briefing, InputError, Measures
+
+_MARGIN = 0.06  # that a plan keeps
+_LEAST = 0.03  # that it may shrink to before another is made
+_REPLAN_EVERY = 0.5
+_PATIENCE = 4.0  # seconds without headway before backing out
+
+
+class Navigate:
+    """Plans on the stated map, avoids what its cones find, asks doors to open, and backs out."""
+
+    registration = INTELLWHEELS
+
+    def __init__(self, speed: float = 1.0) -> None:
+        warm_up()
+        self._top_speed = speed
+
+    def prepare(self, briefing: Briefing) -> None:
+        if not briefing.parameters.gps:
+            raise InputError("navigate needs the GPS")
+        self._goals = list(briefing.goals)
+        self._tracker, self._outline = Tracker(briefing), Outline.of(briefing.robot)
+        self._walls = wall_distances(briefing.lab)
+        self._sightings = Sightings(briefing, self._walls)
+        self._random = random.Random(briefing.seed)
+        self._follower: Follower | None = None
+        self._planned_at = self._backing_until = -math.inf
+        self._headway = 0.0, self._tracker.pose  # when and where it last got anywhere
+        self._setbacks = 0
+        self._route_to_goal(np.zeros((0, 2)))
+
+    def act(self, measures: Measures) -> Actions:
+        tracker = self._tracker
+        now = measures.time * tracker.cycle_time
+        tracker.update(measures)
+        self._sightings.update(tracker.pose, measures, now)
+        outline = self._outline
+        x, y, _ = advanced(tracker.pose, outline.ahead, 0)
+        sure, doubtful = self._sightings.sure_and_doubtful(x, y, math.hypot(*outline[1:]))
+        near = Surroundings(outline, self._walls, sure)
+        self._doubts = Surroundings(outline, OPEN_FLOOR, doubtful)
+        while self._goals and self._has_arrived():
+            del self._goals[0]
+            self._route_to_goal(np.zeros((0, 2)))
+        if not self._goals:
+            return tracker.steer(0, 0)
+
+        self._watch_headway(near, now, bool(measures.collision))
+        if now < self._backing_until:
+            speeds = self._backing
+        else:
+            speeds = self._follow(near, now) or (0.0, 0.0)
+        x, y, _ = tracker.pose
+        asks = len(sure) + len(doubtful) and measures.time % 5 == 0
+        say = f"open {x:.1f} {y:.1f}" if asks else None
+        for share in (1, 0.4):
+            actions = tracker.steer(share * speeds[0], share * speeds[1], say)
+            if is_safe(tracker, near, tracker.inputs, _LEAST):
+                return actions
+        self._follower = None
+        left, right = braking(tracker, tracker.linear, tracker.angular)
+        return tracker.note(Actions(left * FULL_POWER, right * FULL_POWER, say=say))
+
+    def _has_arrived(self) -> bool:
+        goal = self._goals[0]
+        return math.dist(self._tracker.pose[:2], (goal.x, goal.y)) < max(
+            goal.radius - 0.05, goal.radius * 0.7
+        )
+
+    def _route_to_goal(self, blocked: np.ndarray) -> None:
+        self._follower, self._planned_at = None, -math.inf
+        if self._goals:
+            half_width = self._outline.half_width + self._outline.radius
+            route = goal_distances(self._walls, self._goals[0], half_width, blocked)
+            if not len(blocked) or sample(route, *self._tracker.pose[:2]) < FAR / 100:
+                self._route = route
+
+    def _follow(self, near: Surroundings, now: float) -> tuple[float, float] | None:
+        tracker, follower = self._tracker, self._follower
+        room = clearance(near, *tracker.pose)
+        if follower and least_clearance(near, follower.ahead) < min(_LEAST, room):
+            self._follower = follower = None
+        is_rolling = follower is not None and tracker.linear > 0.1
+        if (is_rolling or not follower) and now - self._planned_at >= _REPLAN_EVERY:
+            self._planned_at = now
+            gear = 1.0 if tracker.linear > -0.03 else -1.0
+            path = find_path(
+                near, self._doubts, self._route, tracker.pose, gear, self._goals[0], _MARGIN
+            )
+            if path is not None:
+                self._follower = follower = Follower(path)
+            elif not follower:
+                self._sightings.forget(before=now - 5)
+        if not follower:
+            return None
+        tightest = min(
+            room, *(least_clearance(n, follower.ahead[:8]) for n in (near, self._doubts))
+        )
+        speeds = follower.speeds(tracker, min(self._top_speed, 0.15 + 1.5 * max(tightest, 0)))
+        if speeds is None:
+            self._follower = None
+        return speeds
+
+    def _watch_headway(self, near: Surroundings, now: float, has_hit: bool) -> None:
+        since, where = self._headway
+        if math.dist(self._tracker.pose, where) > 0.25 or now < self._backing_until:
+            self._headway = now, self._tracker.pose
+        elif has_hit or now - since > _PATIENCE:
+            # A random way out, so that two chairs that block each other part.
+            reverse = -0.2 if self._tracker.linear >= 0 or not has_hit else 0.2
+            self._backing = reverse, self._random.uniform(-0.3, 0.3)
+            self._backing_until = now + self._random.uniform(1, 3)
+            self._follower = None
+            self._setbacks += 1
+            if self._setbacks % 2 == 0:
+                self._route_to_goal(near.points)

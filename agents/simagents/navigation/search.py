@@ -1,0 +1,128 @@
+"""A* over position and heading, for the body's true outline."""
+
+import math
+
+import numpy as np
+
+from simagents.navigation.clearance import ROOMY, Surroundings, clearance
+from simagents.navigation.floor import FAR, Raster, sample
+from simkernels.jit import Array, helper, kernel
+from simprotocol import Goal
+
+X, Y, HEADING, GEAR, COST, PARENT, ROOM = range(7)  # GEAR: 1 forward, -1 back, 0 on the spot
+
+_STEP, _TURN = 0.12, math.tau / 48
+_MOVES = np.array(  # advance, turn, cost
+    [(_STEP, n * _TURN, _STEP * (1 + 0.15 * abs(n))) for n in (0, -0.5, 0.5, -1, 1, -2, 2)]
+    + [(0, n * _TURN, 0.07) for n in (-1, 1)]
+    + [(-_STEP, n * _TURN, 3 * _STEP) for n in (0, -1, 1)]
+)
+_GEAR_CHANGE = 0.25
+_DOUBT = 0.8  # the cost of a step, for each metre that it reaches over doubtful points
+_GREED = 1.6
+_HORIZON = 3.5  # A plan ends once it has come this much nearer to the goal.
+_CELL, _CELLS, _HEADINGS = 0.06, 200, 48
+_MAX_NODES = 60_000
+
+
+@helper
+def _push(heap: Array, size: int, priority: float, node: int) -> None:
+    while size and heap[(size - 1) // 2, 0] > priority:
+        parent = (size - 1) // 2
+        heap[size, 0], heap[size, 1] = heap[parent, 0], heap[parent, 1]
+        size = parent
+    heap[size, 0], heap[size, 1] = priority, node
+
+
+@helper
+def _pop(heap: Array, size: int) -> int:
+    """`size` is that after the pop."""
+    top, at = int(heap[0, 1]), 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and heap[child + 1, 0] < heap[child, 0]:
+            child += 1
+        if heap[child, 0] >= heap[size, 0]:
+            break
+        heap[at, 0], heap[at, 1] = heap[child, 0], heap[child, 1]
+        at = child
+    heap[at, 0], heap[at, 1] = heap[size, 0], heap[size, 1]
+    return top
+
+
+@helper
+def _cell(nodes: Array, x: float, y: float, heading: float) -> int:
+    """-1 outside the window around the start."""
+    column = math.floor((x - nodes[0, X]) / _CELL + 0.5) + _CELLS // 2
+    row = math.floor((y - nodes[0, Y]) / _CELL + 0.5) + _CELLS // 2
+    sector = math.floor((heading - nodes[0, HEADING]) / math.tau * _HEADINGS + 0.5) % _HEADINGS
+    inside = 0 <= column < _CELLS and 0 <= row < _CELLS
+    return (row * _CELLS + column) * _HEADINGS + sector if inside else -1
+
+
+@kernel
+def _search(
+    near: Surroundings,
+    doubts: Surroundings,
+    route: Raster,
+    goal: tuple[float, float, float],
+    margin: float,
+    nodes: Array,
+    heap: Array,
+    best: Array,
+) -> int:
+    """From nodes[0]. Returns the last node of the path, or -1."""
+    enough = sample(route, nodes[0, X], nodes[0, Y]) - _HORIZON
+    _push(heap, 0, 0.0, 0)
+    count = waiting = 1
+    while waiting and count + len(_MOVES) < len(nodes):
+        waiting -= 1
+        index = _pop(heap, waiting)
+        node = nodes[index]
+        if math.hypot(node[X] - goal[0], node[Y] - goal[1]) < goal[2]:
+            return index
+        if sample(route, node[X], node[Y]) < enough and node[GEAR] > 0:
+            return index
+        for advance, turn, cost in _MOVES:
+            x = node[X] + advance * math.cos(node[HEADING] + turn / 2)
+            y = node[Y] + advance * math.sin(node[HEADING] + turn / 2)
+            heading, gear = node[HEADING] + turn, np.sign(advance)
+            cell, total = _cell(nodes, x, y, heading), node[COST] + cost
+            total += _GEAR_CHANGE * (gear != node[GEAR])
+            if cell < 0 or 0 < best[cell] <= total:
+                continue
+            room, to_go = clearance(near, x, y, heading), sample(route, x, y)
+            if to_go > FAR / 100 or (room < margin and room <= node[ROOM]):
+                continue
+            total += 0.25 * (1 - room / ROOMY) ** 3
+            if len(doubts.points):
+                total += _DOUBT * max(2 * margin - clearance(doubts, x, y, heading), 0.0)
+            if best[cell] == 0 or total < best[cell]:
+                best[cell] = total
+                for field, value in enumerate((x, y, heading, gear, total, float(index), room)):
+                    nodes[count, field] = value
+                _push(heap, waiting, total + _GREED * to_go, count)
+                count, waiting = count + 1, waiting + 1
+    return -1
+
+
+def find_path(
+    near: Surroundings,
+    doubts: Surroundings,
+    route: Raster,
+    start: tuple[float, float, float],
+    gear: float,
+    goal: Goal,
+    margin: float,
+) -> Array | None:
+    """Rows of X, Y, HEADING and the GEAR that leads there."""
+    nodes = np.empty((_MAX_NODES, 7))
+    nodes[0] = *start, gear, 0, -1, clearance(near, *start)
+    best = np.zeros(_CELLS * _CELLS * _HEADINGS, np.float32)
+    target = goal.x, goal.y, max(goal.radius - 0.08, goal.radius / 2)
+    index = _search(near, doubts, route, target, margin, nodes, np.empty((_MAX_NODES, 2)), best)
+    chain = []
+    while index >= 0:
+        chain.append(index)
+        index = int(nodes[index, PARENT])
+    return nodes[chain[::-1], :COST].copy() if len(chain) > 1 else None

@@ -1,0 +1,1 @@
+"""Compiled geometry, and how kernels are built: what the engine and the agents share."""

@@ -1,0 +1,13 @@
+version: 1
+description: Four chairs run errands through the doors of the LIACC floor
+lab: liacc
+parameters: {motors_noise: 1.5, distance_noise: 0.01, gps_noise: 0.01, gps_heading_noise: 0.5}
+time_limit: 240
+robots:
+  - {name: west-door, agent: door, start: [9.445, 5.995, -90], options: {kind: sliding, length: 1.19}}
+  - {name: east-door, agent: door, start: [38.635, 8.8, 90], options: {kind: sliding, length: 1.9}}
+  - {name: north-door, agent: door, start: [9.62, 10.675, 0], options: {length: 1.19}}
+  - {name: post, agent: navigate, start: [4, 3, 30], goals: [[20, 6], [29, 6]]}
+  - {name: library, agent: navigate, start: [24, 6, 0], goals: [[41.5, 4]]}
+  - {name: coffee, agent: navigate, start: [4, 14, 0], goals: [[4, 8.8]]}
+  - {name: meeting, agent: navigate, start: [41.5, 15, -90], goals: [[35.5, 10.95]]}

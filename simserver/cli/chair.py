@@ -1,0 +1,38 @@
+"""`simserver chair`"""
+
+import math
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Option
+
+from simagents.commandline import Seed, number
+
+
+def chair(
+    start: Annotated[str, Option(help="Metres and degrees.", metavar="X,Y[,HEADING]")],
+    lab: Annotated[str, Option(help="The chair's own world.")] = "liacc",
+    drift: Annotated[
+        float, Option(help="Deviation of each wheel's scale.", **number(0, 0.2))
+    ] = 0.0005,
+    dropouts: Annotated[float, Option(help="Share of echoes lost.", **number(0, 1))] = 0.03,
+    seed: Seed = None,
+) -> None:
+    """Emulate a physical chair on a pseudo-terminal, until Ctrl-C."""
+    from simagents.chairs import INTELLWHEELS
+    from simagents.launch import place
+    from simserver.cli.serving import compile_engine
+    from simserver.experiments.emulator import EmulatedChair, serve_on_pty
+    from simserver.world.loading import load_world
+
+    x, y, heading = (*place(start), 0.0)[:3]
+    robot, world = replace(INTELLWHEELS, x=x, y=y, heading=math.radians(heading)), load_world(lab)
+    compile_engine()
+    emulated = EmulatedChair(world, robot, seed or 0, drift, dropouts)
+    try:
+        serve_on_pty(
+            emulated, lambda name: print(f"a chair is on {name}", flush=True), lambda: True
+        )
+    except KeyboardInterrupt:
+        x, y, _ = emulated.pose
+        print(f"it stands at ({x:.2f}, {y:.2f}) after {emulated.collisions} collisions")

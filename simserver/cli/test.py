@@ -1,0 +1,62 @@
+"""`simserver test`"""
+
+import json
+import logging
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from simagents.commandline import FAILED, Json, Seed, number
+from simprotocol.errors import printable
+
+if TYPE_CHECKING:
+    from simserver.experiments.judge import Result
+
+
+def test(
+    scenarios: Annotated[list[str], Argument(help="Files, or names of bundled ones.")],
+    seed: Seed = None,
+    seeds: Annotated[int, Option(help="Run this many seeds, from --seed on.", min=1)] = 1,
+    udp: Annotated[bool, Option("--udp", help="Run every agent as a UDP client.")] = False,
+    port: Annotated[int, Option(help="For agents over UDP; 0: any.", min=0, max=65535)] = 0,
+    agent_timeout: Annotated[
+        float, Option(help="Seconds until an agent hangs; 0: never.", **number(0, 1e6))
+    ] = 5.0,
+    as_json: Json = False,
+) -> None:
+    """Run scenarios at full speed and check their expectations. Exit 1 if one fails."""
+    from simserver.cli.serving import compile_engine
+    from simserver.experiments.running import FULL_SPEED, play
+    from simserver.experiments.scenario import load_scenario
+
+    loaded = [load_scenario(name) for name in scenarios]
+    compile_engine()
+    logging.getLogger("simserver").setLevel(logging.WARNING)
+    settings = replace(FULL_SPEED, port=port, agent_timeout=agent_timeout)
+    all_passed = True
+    for scenario in loaded:
+        first = scenario.spec.seed if seed is None else seed
+        for each in range(first, first + seeds):
+            result = play(scenario, each, settings, udp)
+            all_passed &= result.passed
+            print(json.dumps(asdict(result)) if as_json else describe(result), flush=True)
+    if not all_passed:
+        raise typer.Exit(FAILED)
+
+
+def describe(result: "Result", most: int = 12) -> str:
+    verdict = "PASS" if result.passed else "FAIL"
+    lines = [f"{verdict} {result.scenario}, seed {result.seed}: {result.time:g} s simulated"]
+    for name, facts in list(result.robots.items())[:most]:
+        arrival = {None: "", False: "did not arrive, ", True: f"arrived after {facts['time']} s, "}
+        lines.append(
+            f"  {name}: {arrival[facts['reached']]}{facts['path_length']:.1f} m,"
+            f" collisions {facts['collisions']}"
+        )
+    if len(result.robots) > most:
+        lines.append(f"  and {len(result.robots) - most} more; --json has them all")
+    for failure in result.failures:
+        lines += [f"  ! {line}" for line in failure.split("\n")]
+    return "\n".join(map(printable, lines))

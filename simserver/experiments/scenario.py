@@ -1,0 +1,135 @@
+"""Reads a scenario file, and says where it is wrong."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from simagents.catalog import check_name
+from simprotocol import InputError, Lab
+from simprotocol.errors import FieldError, quoted
+from simprotocol.text import reading
+from simserver.experiments.spec import VERSION, Floor, Spec
+from simserver.experiments.yamlfile import Document, Where
+from simserver.world.bundled import locate
+from simserver.world.loading import load_lab
+from simserver.world.profile import profile_named
+from simserver.world.world import World
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str  # as the user gave it
+    path: Path
+    document: Document
+    spec: Spec
+    stated_lab: Lab  # the agents' map: without the obstacles
+    world: World
+
+
+@contextmanager
+def blaming(path: Path, document: Document, *where: str | int) -> Iterator[None]:
+    """Give an InputError the place in the file that caused it, unless it has a line of its own."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None and error.line is not None:
+            raise
+        line = document.line((*where, error.field) if isinstance(error, FieldError) else where)
+        raise InputError(str(error), line, path) from None
+
+
+def load_scenario(name: str | Path) -> Scenario:
+    path = locate(name, ".yaml")
+    with reading(path) as text:
+        return parse_scenario(text, path, str(name))
+
+
+def parse_scenario(text: str, path: Path, name: str) -> Scenario:
+    document = Document(text)
+    spec = _validate(document)
+    with blaming(path, document, "lab"):
+        lab = _lab(spec.lab, path.parent)
+    profile = profile_named(spec.profile)
+    with blaming(path, document, "parameters"):
+        given = spec.parameters.given() if spec.parameters else {}
+        parameters = replace(profile.parameters, sim_time=0, **given)
+    with blaming(path, document, "obstacles"):
+        whole_lab = replace(lab, walls=(*lab.walls, *spec.obstacles))
+    names = set()
+    for index, entry in enumerate(spec.robots):
+        with blaming(path, document, "robots", index):
+            if entry.name in names:
+                raise FieldError(
+                    "name", f"{quoted(entry.name)} is used twice; give each robot its own"
+                )
+            names.add(entry.name)
+            if (
+                not entry.goals
+                and entry.expect
+                and {"reached", "within"} & set(entry.expect.given())
+            ):
+                raise FieldError("expect", "asks for an arrival, but the robot has no goals")
+        with blaming(path, document, "robots", index, "agent"):
+            if entry.agent is not None and not entry.is_remote:
+                check_name(entry.agent, path.parent)
+        with blaming(path, document, "robots", index, "command"):
+            if entry.command is not None:
+                command_words(entry.command)
+    with blaming(path, document, "expect"):
+        asks_arrival = spec.expect and {"reached", "within"} & set(spec.expect.given())
+        if asks_arrival and not any(entry.goals for entry in spec.robots):
+            raise InputError("expect asks for an arrival, but no robot has goals")
+    return Scenario(
+        name, path, document, spec, lab, World(whole_lab, parameters=parameters, profile=profile)
+    )
+
+
+def command_words(command: str | list[str]) -> list[str]:
+    try:
+        words = shlex.split(command) if isinstance(command, str) else command
+    except ValueError as error:
+        raise InputError(f"the command cannot be split into words: {error}") from None
+    if not words:
+        raise InputError("the command is empty")
+    return words
+
+
+def _lab(floor: Floor, folder: Path) -> Lab:
+    lab = load_lab(floor.file, folder) if floor.file else Lab(floor.width or 0, floor.height or 0)
+    marks = {key: (*getattr(lab, key), *value) for key, value in floor if isinstance(value, list)}
+    return replace(lab, **marks)  # type: ignore[arg-type]
+
+
+def _validate(document: Document) -> Spec:
+    if not isinstance(document.data, dict) or "version" not in document.data:
+        raise InputError(f"this is no scenario: one begins with `version: {VERSION}`", 1)
+    try:
+        if str(document.data["version"]) != str(VERSION):  # A later format's keys would mislead.
+            Spec.model_validate({"version": document.data["version"]})
+        return Spec.model_validate(document.data)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        where, problem = _explain(error)
+        key = next((part for part in reversed(where) if isinstance(part, str)), "the scenario")
+        raise InputError(f"{key} {problem}", document.line(where)) from None
+
+
+def _explain(error: Any) -> tuple[Where, str]:
+    where = tuple(part for part in error["loc"] if isinstance(part, int) or "[" not in part)
+    if where[-2:] in (("command", "str"), ("reached", "bool")):  # a branch of a union
+        where = where[:-1]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        return (*where, cause.field), cause.problem
+    plain = {
+        "missing": "is missing",
+        "model_type": "must be keys with values",
+        "dict_type": "must be keys with values",
+        "list_type": "must be a list: [a, b], or lines that begin with -",
+    }
+    return where, str(cause or plain.get(error["type"]) or error["msg"].removeprefix("Input "))

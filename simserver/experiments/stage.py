@@ -1,0 +1,111 @@
+"""Sets a scenario up for one run: the simulation, the robots and their agents."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+
+from simagents.catalog import BUNDLED, Adapted, make_agent
+from simagents.chairs import INTELLWHEELS, MODELS
+from simagents.hardware.modes import OnChair
+from simagents.hardware.serialchair import SerialChair
+from simprotocol import Agent, BodyType, Briefing, Robot
+from simserver.engine.simulation import Simulation
+from simserver.experiments.emulator import EmulatedChair, SteppedPort
+from simserver.experiments.scenario import Scenario, blaming
+from simserver.experiments.spec import Entry
+from simserver.experiments.supervision import STARTUP, Supervised, Supervisor
+from simserver.server.audience import brief
+
+_STAND_IN = Robot("stand-in", radius=0.01)  # until another program says what body it has
+
+
+@dataclass
+class Role:
+    id: int
+    entry: Entry
+    robot: Robot
+    briefing: Briefing
+    agent: Supervised | None = None
+    chair: EmulatedChair | None = None
+
+    @property
+    def is_remote(self) -> bool:
+        return self.entry.is_remote
+
+
+class Stage:
+    """With `dry`, no code of the user's is run: enough to check the file."""
+
+    def __init__(
+        self, scenario: Scenario, seed: int, supervisor: Supervisor, dry: bool = False
+    ) -> None:
+        self.scenario, self._supervisor, self._dry = scenario, supervisor, dry
+        self.simulation = Simulation(scenario.world, seed)
+        self.roles = [self._cast(index, entry) for index, entry in enumerate(scenario.spec.robots)]
+
+    def blaming(self, index: int, *keys: str) -> AbstractContextManager[None]:
+        return blaming(self.scenario.path, self.scenario.document, "robots", index, *keys)
+
+    def _cast(self, index: int, entry: Entry) -> Role:
+        id, simulation = index + 1, self.simulation
+        with self.blaming(index, "options" if entry.options else "agent"):
+            agent = self._agent(entry)
+        with self.blaming(index, "body"):
+            robot = replace(_body(entry, agent), id=id)
+        with self.blaming(index, "start"):
+            simulation.add(replace(robot, type=BodyType.REAL) if entry.hardware else robot)
+            briefing = replace(
+                brief(simulation, id), lab=self.scenario.stated_lab, goals=tuple(entry.goals)
+            )
+            role = Role(id, entry, briefing.robot, briefing)
+            if entry.hardware:
+                world = self.scenario.world
+                lab = replace(briefing.lab, walls=(*briefing.lab.walls, *entry.hardware.obstacles))
+                role.chair = EmulatedChair(
+                    replace(world, lab=lab),
+                    robot,
+                    briefing.seed,
+                    entry.hardware.drift,
+                    entry.hardware.dropouts,
+                )
+        if agent:
+            agent = Adapted(agent, role.robot)
+            if entry.shared_control:
+                from simagents.shared import SharedControl
+
+                agent = SharedControl(agent)
+            if role.chair and entry.hardware:
+                agent = OnChair(agent, SerialChair(SteppedPort(role.chair)), entry.hardware.merge)
+            role.agent = Supervised(agent, self._supervisor)
+        return role
+
+    def _agent(self, entry: Entry) -> Agent | None:
+        if entry.agent is None or entry.is_remote:
+            return None
+        if entry.agent.lower() in BUNDLED:
+            return make_agent(entry.agent, entry.options)
+        if self._dry:
+            return None
+        with self._supervisor.calling(entry.name, STARTUP):
+            agent = make_agent(entry.agent, entry.options, self.scenario.path.parent)
+            if not isinstance(getattr(agent, "registration", INTELLWHEELS), Robot):
+                raise TypeError("registration must be a simprotocol.Robot")
+            return agent
+
+
+def _body(entry: Entry, agent: Agent | None) -> Robot:
+    """The scenario's word comes first, then its model's, then the agent's own."""
+    if entry.model:
+        robot = MODELS[entry.model]
+    elif agent:
+        robot = getattr(agent, "registration", INTELLWHEELS)
+        if (entry.agent or "").lower() not in BUNDLED:  # An agent may not free itself of physics.
+            robot = replace(robot, type=BodyType.SIMULATED)
+    else:
+        robot = _STAND_IN if (entry.agent or entry.command) and not entry.body else Robot("box")
+    given = entry.body.given() if entry.body else {}
+    if "radius" in given:
+        robot = replace(robot, length=None, width=None, com=None)
+    elif given.keys() & {"length", "width", "com"}:
+        robot = replace(robot, radius=None)
+    start = entry.start
+    return replace(robot, name=entry.name, x=start.x, y=start.y, heading=start.heading, **given)

@@ -1,0 +1,187 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+from simprotocol import InputError
+from simserver import run_scenario
+from simserver.experiments.scenario import load_scenario
+from simserver.experiments.spec import Spec
+from simserver.world.bundled import bundled
+from tests.support import ROOT, simserver
+
+SCENARIO = """version: 1
+lab: {width: 10, height: 10}
+obstacles: [{box: [6, 0, 6.5, 3]}]
+robots:
+  - name: chair
+    model: intellwheels
+    start: [1, 5.5, 0]
+    goals: [[4, 5.5]]
+    agent: drive
+    options: {script: forward 4}
+time_limit: 20
+"""
+
+
+def written(tmp_path, text=SCENARIO, *changes):
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "s.yaml").write_text(text, encoding="utf-8")
+    return tmp_path / "s.yaml"
+
+
+def variant(tmp_path, name, *changes):
+    return written(tmp_path, bundled(".yaml")[name].read_text(), *changes)
+
+
+@pytest.mark.parametrize(
+    "name", ["slalom", "automatic-door", "mixed-reality", "shared-control", "liacc"]
+)
+def test_bundled_scenarios_pass_with_one_digest_in_process_and_over_udp(name):
+    results = [run_scenario(name, seed) for seed in (0, 1)]
+    assert [result.failures for result in results] == [[], []]
+    assert results[0].digest != results[1].digest
+    assert run_scenario(name, 1, udp=True) == results[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "switch"), [("mixed-reality", "merge"), ("shared-control", "shared_control")]
+)
+def test_without_its_safeguard_the_chair_hits_something(tmp_path, name, switch):
+    result = run_scenario(variant(tmp_path, name, f"{switch}: true", f"{switch}: false"))
+    assert result.robots["chair"]["collisions"] > 0 and not result.passed
+
+
+def test_the_emulated_chairs_own_obstacle_is_solid(tmp_path):
+    changes = (
+        "agent: navigate",
+        "agent: drive\n    options: {script: forward 9}",
+        "[12, 6.1, 0]",
+        "[12, 5.6, 0]",
+    )
+    chair = run_scenario(
+        variant(tmp_path, "mixed-reality", *changes, "robots:", "time_limit: 25\nrobots:")
+    ).robots["chair"]
+    assert chair["collisions"] > 0 and chair["path_length"] == pytest.approx(19 - 12.72, abs=0.1)
+
+
+def test_the_schema_is_current_and_fits_what_is_bundled():
+    schema = json.loads((ROOT / "protocol/schema/scenario.json").read_text())
+    assert schema == Spec.model_json_schema(), "run `make schema`"
+    for path in bundled(".yaml").values():
+        jsonschema.validate(yaml.safe_load(path.read_text()), schema)
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(yaml.safe_load(SCENARIO.replace("goals", "gaols")), schema)
+
+
+@pytest.mark.parametrize(
+    ("changes", "failure"),
+    [
+        (("time_limit: 20", "expect: {within: 3}"), "time is 5.6, expected at most 3"),
+        (("forward 4", "forward 1"), "did not reach the goal (4, 5.5); it ended 2.00 m away"),
+        (("[[4, 5.5]]", "[[9, 9], [4, 5.5]]"), "did not reach the goal (9, 9)"),
+        (
+            ("[6, 0, 6.5, 3]", "[4.3, 0, 5, 9]", "time_limit: 20", "linger: 2"),
+            "collisions is 1, expected at most 0",
+        ),
+        (("time_limit: 20", "expect: {path_length: {min: 5}}"), "expected at least 5"),
+    ],
+)
+def test_each_expectation_can_fail(tmp_path, changes, failure):
+    assert run_scenario(written(tmp_path)).passed
+    (message,) = run_scenario(written(tmp_path, SCENARIO, *changes)).failures
+    assert failure in message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("goals:", "gaols:", ":8: gaols is not a key here; did you mean goals"),
+        ("{width: 10, height: 10}", "liac", ":2: .*no such file.*did you mean liacc"),
+        ("[1, 5.5, 0]", "[6, 1, 0]", ":7: .*would overlap a wall.*choose a free place"),
+        ("[1, 5.5, 0]", "[1, 5,5]", ":7: 5,5 is ambiguous"),
+        ("[1, 5.5, 0]", "[1, .nan]", ":7: y must be a number"),
+        ("[1, 5.5, 0]", "3", r":7: start must be \[x, y, heading\]"),
+        ("    start: [1, 5.5, 0]\n", "", ":5: start is missing"),
+        (
+            "version: 1",
+            "version: 2\nnovelty: 1",
+            ":1: version is 2, but this simserver reads version 1",
+        ),
+        ("version: 1", "", ":1: .*begins with `version: 1`"),
+        ("agent: drive", "agent: navigat", ":9: .*did you mean navigate"),
+        ("agent: drive", "agent: mine.py:Mine", ":9: there is no file"),
+        ("script:", "skript:", ":10: skript is not an option.*did you mean script"),
+        ("forward 4", "fly 4", ":10: there is no move"),
+        ("intellwheels", "intelwheels", ":6: .*did you mean intellwheels"),
+        (
+            "model: intellwheels",
+            "body: {cones: [{id: 0, fov: 200}]}",
+            ":6: fov must be above 0 and below 180",
+        ),
+        ("model: intellwheels", "body: {radius: 1, length: 1}", ":6: radius makes a circle"),
+        ("[6, 0, 6.5, 3]", "[6, 0, 6]", ":3: box"),
+        ("time_limit: 20", "time_limit: 20\ntime_limit: 30", ":12: .*given twice"),
+        ("    agent", "\tagent", ":9: broken YAML.*tabs"),
+        ("time_limit: 20", "x: " + "[" * 99999, ":11: .*(limit|nesting depth)"),
+        ("time_limit: 20", "x: &x [*x]", ":11: aliases unfold"),
+        ("forward 4", "!!python/name:os.system ''", ":10: broken YAML"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_a_mistake_names_its_line_and_the_fix(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=r"s\.yaml" + message):
+        run_scenario(written(tmp_path, SCENARIO, old, new))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        SCENARIO.encode("utf-16"),
+        SCENARIO.replace("\n", "\r\n").encode("utf-8-sig"),
+        ("# sala de exposição\n" + SCENARIO).encode("latin-1"),
+        SCENARIO.replace("robots", "Robots")
+        .replace("drive", "Drive")
+        .replace("t: 20", "t: 20,0")
+        .encode(),
+    ],
+)
+def test_scenarios_as_people_save_them(tmp_path, data):
+    (tmp_path / "saved.yaml").write_bytes(data)
+    assert run_scenario(tmp_path / "saved.yaml").digest == run_scenario(written(tmp_path)).digest
+
+
+def test_names_stay_text(tmp_path):
+    for name in ("no", "007", "1.10"):
+        assert (
+            load_scenario(written(tmp_path, SCENARIO, "name: chair", f"name: {name}"))
+            .spec.robots[0]
+            .name
+            == name
+        )
+
+
+def test_new_writes_what_passes_and_overwrites_nothing(tmp_path):
+    assert simserver("new", tmp_path / "mine").returncode == 0
+    scenario = tmp_path / "mine/scenario.yaml"
+    assert len(scenario.read_text().splitlines()) == 10
+    failing = written(tmp_path, SCENARIO, "forward 4", "stop")
+    result = simserver("test", scenario, failing, "--json", "--seed", 3)
+    first, second = map(json.loads, result.stdout.splitlines())
+    assert (result.returncode, first["passed"], first["seed"], second["passed"]) == (
+        1,
+        True,
+        3,
+        False,
+    )
+    assert first["robots"]["chair"]["reached"] and len(first["digest"]) == 32
+    assert simserver("new", tmp_path / "mine").returncode == 2
+    assert "slalom" in simserver("list").stdout
+
+
+def test_run_serves_a_scenario_to_its_verdict(tmp_path):
+    result = simserver("run", written(tmp_path), "--speed", 5, "--port", 0)
+    assert result.returncode == 0 and "PASS" in result.stdout and "joined" in result.stdout
