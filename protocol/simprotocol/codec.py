@@ -1,5 +1,6 @@
 """Datagrams to messages and back."""
 
+from simprotocol import shortcut
 from simprotocol.binding import Message, read, refuse_unknown, skip_unknown, write
 from simprotocol.briefing import Briefing, BriefingRequest
 from simprotocol.errors import InputError, advice, quoted
@@ -47,6 +48,15 @@ def decode_from_client(datagram: bytes) -> Message:
     """Strict, so that a misspelt name is reported rather than left at its default."""
     if len(datagram) > MAX_CLIENT_DATAGRAM:
         raise InputError(f"a datagram may have {MAX_CLIENT_DATAGRAM} bytes; this one has more")
+    if actions := shortcut.recall(datagram):
+        return actions
+    message = read_from_client(datagram)
+    if type(message) is Actions:
+        shortcut.learn(datagram)
+    return message
+
+
+def read_from_client(datagram: bytes) -> Message:
     root = parse(datagram)
     cls = _FROM_CLIENTS.get(tag_of(root))
     if cls is None:

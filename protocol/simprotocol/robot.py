@@ -122,9 +122,11 @@ def motor_inputs(
         angular = top * (right - left) / track if actions.angular is None else actions.angular
         return wheel_inputs(linear, angular, top, track)
     if actions.left is not None:
-        left = max(-1.0, min(actions.left / FULL_POWER, 1.0))
+        left = actions.left / FULL_POWER
+        left = 1.0 if left > 1 else -1.0 if left < -1 else left
     if actions.right is not None:
-        right = max(-1.0, min(actions.right / FULL_POWER, 1.0))
+        right = actions.right / FULL_POWER
+        right = 1.0 if right > 1 else -1.0 if right < -1 else right
     return left, right
 
 

@@ -110,7 +110,7 @@ def _in_body(bodies: Records, crowd: Cells, index: int) -> bool:
     return False
 
 
-@kernel
+@helper
 def make_moves(walls: Walls, bodies: Records, crowd: Cells) -> None:
     for body in bodies:
         body.was_colliding, body.collision = body.collision, False
@@ -136,7 +136,7 @@ def make_moves(walls: Walls, bodies: Records, crowd: Cells) -> None:
         body.advance = body.turn = 0.0
 
 
-@kernel
+@helper
 def count_contacts(walls: Walls, bodies: Records, crowd: Cells) -> None:
     for index in range(len(bodies)):
         body = bodies[index]

@@ -31,7 +31,8 @@ class Member:
                 f'a {self.robot.type} robot cannot set its pose; register with Type="Real"'
             )
         else:
-            held = float(body["left_in"]), float(body["right_in"])
+            is_whole = actions.left is not None and actions.right is not None
+            held = (0.0, 0.0) if is_whole else (float(body["left_in"]), float(body["right_in"]))
             body["left_in"], body["right_in"] = motor_inputs(actions, held, self.robot)
         body["silent"] = 0
 

@@ -3,7 +3,7 @@
 import math
 
 from simkernels.geometry import wrap
-from simkernels.jit import Record, Records, helper, kernel
+from simkernels.jit import Record, Records, helper
 from simserver.engine.noise import normal
 from simserver.engine.state import REAL, REMOVED, place
 
@@ -26,7 +26,7 @@ def sweep(body: Record) -> float:
     return float(abs(body.advance) + abs(body.turn) * (body.reach - body.radius))
 
 
-@kernel
+@helper
 def propose_moves(bodies: Records, time: int, cycle_time: float, motor_noise: float) -> None:
     for body in bodies:
         body.shown_state = body.state

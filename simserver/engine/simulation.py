@@ -8,17 +8,17 @@ from simkernels.jit import Array
 from simprotocol import Actions, BodyType, InputError, Measures, Pose, Robot, RobotState
 from simprotocol.layout import Phase
 from simprotocol.robot import MAX_ID
-from simserver.engine.contacts import count_contacts, make_moves, obstruction
+from simserver.engine.contacts import obstruction
 from simserver.engine.crowd import new_crowd, sort_bodies
 from simserver.engine.member import Member
 from simserver.engine.mission import follow_leds
-from simserver.engine.motion import propose_moves
 from simserver.engine.noise import stream
 from simserver.engine.placing import require_room, starting_pose
 from simserver.engine.sensors.ground import target_array, target_under
 from simserver.engine.sensors.kind import Scene
 from simserver.engine.sensors.rack import Rack
 from simserver.engine.speech import hear
+from simserver.engine.stages import move
 from simserver.engine.state import BODY, REMOVED, STATES, Table, new_body
 from simserver.engine.walls import index_walls
 from simserver.world.world import World
@@ -76,17 +76,13 @@ class Simulation:
         if actions:
             for id, orders in actions.items():
                 self.act(id, orders)
-        walls, bodies, crowd = self.sensed()
+        scene = self.sensed()
         given, floor = self.world.parameters, self.world.lab.bounds
         self.time += 1
-        propose_moves(bodies, self.time, given.cycle_time, given.motors_noise / 100)
-        sort_bodies(crowd, bodies, floor)
-        make_moves(walls, bodies, crowd)
-        sort_bodies(crowd, bodies, floor)
-        count_contacts(walls, bodies, crowd)
+        move(scene, floor, self.time, given.cycle_time, given.motors_noise / 100)
         self._rack.sense(self.time)
         for id in self._signalling:
-            follow_leds(self.members[id], bodies, self._targets)
+            follow_leds(self.members[id], scene.bodies, self._targets)
         self.pass_messages()
 
     def reset(self, seed: int | None = None) -> None:

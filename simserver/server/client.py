@@ -1,5 +1,6 @@
 """A connected agent or viewer, and what the hub needs of a network."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
@@ -35,6 +36,7 @@ class Client:
     reply: bytes = b""
     measures: bytes = b""  # the last ones sent
     answered: int = -1  # the newest cycle that its Actions have named
+    flooded_at: float = -math.inf
     absent: bool = False  # lockstep has stopped waiting for it
     allowance: Allowance = field(default_factory=lambda: Allowance(MESSAGES_PER_SECOND))
 

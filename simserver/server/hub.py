@@ -86,9 +86,15 @@ class Hub:
             self._reception.receive(address, datagram, now)
             return
         client.heard_at = now
+        if not client.allowance.take(now):
+            if now - client.flooded_at > 5:
+                client.flooded_at = now
+                self._complain(
+                    f"{client} sends over {MESSAGES_PER_SECOND} messages a second;"
+                    f" the rest are dropped"
+                )
+            return
         try:
-            if not client.allowance.take(now):
-                raise InputError(f"more than {MESSAGES_PER_SECOND} messages a second")
             message = decode_from_client(datagram)
             if type(message) is Actions and client.id:
                 self._act(client, message, now)
@@ -185,18 +191,19 @@ class Hub:
         simulation = self.simulation
         numbers, starts = simulation.numbers.tolist(), simulation.starts
         states = simulation.bodies["state"].tolist()
-        ended = phase._replace(start=False, stop=False)
         for id, agent in self.roster.agents.items():
             member = simulation.members[id]
             row = member.index
             agent.measures = member.layout.encode(
-                ended if states[row] == REMOVED else phase,
+                phase._replace(start=False, stop=False) if states[row] == REMOVED else phase,
                 numbers[starts[row] : starts[row + 1]],
                 member.leds,
                 member.granted,
                 member.heard,
             )
             agent.allowance.spent -= MESSAGES_PER_CYCLE
+        # Apart from the encoding: each send may wake an agent, which then empties our caches.
+        for agent in self.roster.agents.values():
             agent.line.send(agent.measures)
 
     def _act(self, agent: Client, actions: Actions, now: float) -> None:

@@ -15,6 +15,9 @@ from simserver.server.throttle import BoundedLog
 from simserver.server.udp import Udp
 
 
+_ALERT = 0.0002
+
+
 class Server:
     """`with` opens the port and starts the clock; `await wait()` lasts until the run is done."""
 
@@ -29,6 +32,7 @@ class Server:
         self._lockstep = settings.lockstep
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = math.inf
+        self._alert_until = 0.0
         self._ended: asyncio.Future[None] = self._loop.create_future()
         self._report = BoundedLog(logging.ERROR)
 
@@ -67,6 +71,16 @@ class Server:
             self._report(f"internal error on the datagram {datagram[:200]!r}: {error!r}")
         if self._lockstep:
             self._wake()
+            if not self._alert_until:
+                self._loop.call_soon(self._stay_alert)
+            self._alert_until = self._loop.time() + _ALERT
+
+    def _stay_alert(self) -> None:
+        """Keep the loop from sleeping: waking it takes longer than a quick agent's answer."""
+        if self._loop.time() < self._alert_until:
+            self._loop.call_soon(self._stay_alert)
+        else:
+            self._alert_until = 0.0
 
     def _lose(self, address: Address) -> None:
         self.hub.lose(address)

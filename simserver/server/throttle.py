@@ -17,11 +17,10 @@ class Allowance:
     at: float = 0.0
 
     def take(self, now: float) -> bool:
-        self.spent = max(self.spent - (now - self.at) * self.rate, 0.0)
-        self.at = now
-        if self.spent + 1 > (self.burst or self.rate):
+        spent = self.spent - (now - self.at) * self.rate
+        if spent + 1 > (self.burst or self.rate):
             return False
-        self.spent += 1
+        self.spent, self.at = spent + 1 if spent > 0 else 1, now
         return True
 
 

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simprotocol import (
@@ -22,8 +22,10 @@ from simprotocol import (
     decode_from_client,
     decode_from_server,
     encode,
+    shortcut,
 )
 from simprotocol.briefing import BriefingRequest
+from simprotocol.codec import read_from_client
 from simprotocol.parts import SAFE_DATAGRAM, Joiner, split
 from simprotocol.robot import Bye, Ping
 from simprotocol.viewing import LabRequest
@@ -182,3 +184,24 @@ def test_parts_join_in_any_order():
     )
     results = [joiner.add(decode_from_server(part)) for part in [parts[1], *reversed(parts)]]
     assert results == [None] * len(parts) + [whole]
+
+
+number_like = (
+    st.text('0123456789.,-+eE_ \t\v\x1cnaif"<', max_size=8)
+    | st.floats().map(repr)
+    | st.integers().map(str)
+)
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(number_like | st.just("1"), min_size=3, max_size=3),
+    st.sampled_from(["LeftMotor", "Angular", "DIR"]),
+)
+def test_the_shortcut_reads_as_the_full_reader_does(texts, name):
+    shape = f'<Actions Time="%s" {name}="%s" Seq="%s"/>'
+    decode_from_client((shape % (1, 1, 1)).encode())
+    assert shortcut.recall((shape % (2, 2, 2)).encode()).time == 2
+    datagram = (shape % tuple(texts)).encode()
+    if actions := shortcut.recall(datagram):
+        assert actions == read_from_client(datagram)
