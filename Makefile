@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: install demo test lint schema clean
+.PHONY: install demo test lint wheel schema clean
 
 install: $(INSTALLED)
 
@@ -24,6 +24,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds the wheel, then runs the demo from it in an environment and a folder of its own.
+wheel: install
+	rm -rf dist
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && $(PYTHON) -m venv "$$folder" && \
+	"$$folder/bin/pip" install --quiet dist/*.whl && cd "$$folder" && \
+	bin/simserver demo --speed 100 && bin/simserver new first && bin/simserver test first/scenario.yaml
 
 schema: install
 	$(BIN)/python -c 'import json; from simserver.experiments.spec import Spec; print(json.dumps(Spec.model_json_schema(), indent=1))' > protocol/schema/scenario.json

@@ -15,7 +15,7 @@ from simserver import Simulation, load_world
 
 HERE = Path(__file__).parent
 LEG, LINEAR, ANGULAR = 20, 0.3, 0.3  # Chairs drive an arc, and back after LEG steps.
-LAST = LEG // 2  # Runs end in mid-leg, where the share that moves is counted.
+LAST = LEG // 2  # Runs end in mid-leg, where a shift and a range show that it was real work.
 CONES = [Cone(id, 0, 0, id * math.tau / 8, math.radians(30), 5) for id in range(8)]
 WORKS = {"100 chairs": (100, {"cones": CONES}), "1,000 chairs": (1000, {"cones": CONES})}
 
@@ -33,9 +33,10 @@ def ours(lab, grid, sensors):
     for step in range(steps):
         simulation.step(None if step % LEG else legs[step // LEG % 2])
     took = time.perf_counter() - began
-    return count * steps / took, sum(
-        not simulation.measures(id).collision for id in simulation.ids
-    ) / count
+    ends = zip(map(simulation.pose, simulation.ids), grid.poses, strict=True)
+    shift = statistics.mean(math.hypot(a.x - b.x, a.y - b.y) for a, b in ends)
+    reach = statistics.mean(simulation.measures(id).cones[0].distance for id in simulation.ids)
+    return count * steps / took, shift, reach
 
 
 def stage_world(lab, grid, sensors):
@@ -89,8 +90,8 @@ def peer(command, file, count, robot_steps):
     output = subprocess.run(
         list(map(str, words)), capture_output=True, text=True, check=True
     ).stdout
-    took, moving = map(float, output.split()[-2:])
-    return count * steps / took, moving
+    took, shift, reach = map(float, output.split()[-3:])
+    return count * steps / took, shift, reach
 
 
 def link_stage_driver(prefix, folder):
@@ -117,8 +118,10 @@ def compare(name, folder, stage, irsim, rounds):
     samples = [{who: run() for who, run in runs.items()} for _ in range(rounds)]
     rates = {who: statistics.median(sample[who][0] for sample in samples) for who in runs}
     for who, rate in rates.items():
-        ratio, moving = rates["simserver"] / rate, samples[-1][who][1]
-        print(f"| {name} | {who} | {rate:,.0f} | {ratio:.1f} | {moving:.0%} |", flush=True)
+        ratio, (_, shift, reach) = rates["simserver"] / rate, samples[-1][who]
+        print(
+            f"| {name} | {who} | {rate:,.0f} | {ratio:.1f} | {shift:.2f}, {reach:.1f} |", flush=True
+        )
 
 
 def main():
@@ -130,7 +133,7 @@ def main():
     options = parser.parse_args()
     print(
         "| work | simulator | robot-steps/s | ours is faster by"
-        " | not in contact |\n|---|---|---|---|---|"
+        " | mean shift and range, m |\n|---|---|---|---|---|"
     )
     with tempfile.TemporaryDirectory() as folder:
         stage = options.stage and link_stage_driver(options.stage.resolve(), Path(folder))

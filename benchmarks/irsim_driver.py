@@ -13,4 +13,5 @@ for step in range(steps):
     order = np.array(speeds, float).reshape(2, 1) * (-1 if step // leg % 2 else 1)
     env.step([order] * robots, list(range(robots)))
 took = time.perf_counter() - began
-print(took, sum(not robot.collision for robot in env.robot_list) / robots)
+shifts = [np.linalg.norm((robot.state - robot.init_state)[:2]) for robot in env.robot_list]
+print(took, np.mean(shifts), np.mean([env.get_lidar_scan(id)["ranges"][0] for id in range(robots)]))

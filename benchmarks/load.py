@@ -69,9 +69,9 @@ def start_agents(port, robots):
     return links
 
 
-def drive(links, seconds):
-    """Answer every Measures. Returns the first robot's cycles with their times, and all answers."""
-    arrivals, answers, end = {}, 0, time.perf_counter() + seconds
+def drive(links, seconds, ending=b"/>"):
+    """Answer every Measures. Returns the first robot's cycles with their times, and two counts."""
+    arrivals, answers, echoes, end = {}, 0, 0, time.perf_counter() + seconds
     gc.disable()
     with selectors.DefaultSelector() as selector:
         for link in links:
@@ -82,20 +82,27 @@ def drive(links, seconds):
                 cycle = int(_TIME.search(datagram)[1])
                 left = 0.05 + key.fd % 7 / 100
                 key.fileobj.send(
-                    b'<Actions Time="%d" LeftMotor="%.3f" RightMotor="0.11"/>' % (cycle, left)
+                    b'<Actions Time="%d" LeftMotor="%.3f" RightMotor="0.11"%b'
+                    % (cycle, left, ending if stamps else b"/>")
                 )
                 answers += 1
                 if stamps:
+                    echoes += b"<Message" in datagram
                     whole, nanoseconds = struct.unpack("qq", stamps[0][2])
                     arrivals.setdefault(cycle, whole + nanoseconds / 1e9)
     gc.enable()
-    return arrivals, answers
+    return arrivals, answers, echoes
 
 
 def measure(process, links, seconds, cycle_time):
-    """Cycles a second, CPU microseconds a robot-cycle, p99 jitter in ms, share answered, MB."""
+    """Cycles a second, CPU µs a robot-cycle, p99 jitter in ms, share of cycles served, and MB.
+
+    Among several, the first robot says something each cycle: its echo shows that it was obeyed.
+    """
     before = sum(process.cpu_times()[:2])
-    arrivals, answers = drive(links, seconds)
+    ending = b"><Say>x</Say></Actions>" if len(links) > 1 else b"/>"
+    arrivals, answers, echoes = drive(links, seconds, ending)
+    obeyed = echoes / (len(arrivals) - 1) if len(links) > 1 else 1
     cpu = sum(process.cpu_times()[:2]) - before
     cycles, times = list(arrivals), list(arrivals.values())
     rate = (cycles[-1] - cycles[0]) / (times[-1] - times[0])
@@ -106,6 +113,6 @@ def measure(process, links, seconds, cycle_time):
         rate,
         cpu / robot_cycles * 1e6,
         jitter * 1000,
-        min(answers / robot_cycles, 1),
+        min(answers / robot_cycles, obeyed, 1),
         memory / 1e6,
     )

@@ -1,4 +1,4 @@
-// Steps a Stage world as benchmarks/engine.py steps ours. Prints seconds, and the share that moved.
+// Steps a Stage world as benchmarks/engine.py steps ours. Prints seconds, then the mean shift and range.
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -15,8 +15,10 @@ int main(int argc, char **argv) {
   Stg::World world;
   world.Load(file);
   std::vector<Stg::ModelPosition *> chairs;
+  std::vector<Stg::Pose> starts;
   for (int i = 0; i < robots; i++) {
     chairs.push_back(static_cast<Stg::ModelPosition *>(world.GetModel("r" + std::to_string(i))));
+    starts.push_back(chairs[i]->GetPose());
     chairs[i]->Subscribe();
     chairs[i]->GetChild("ranger:0")->Subscribe();
   }
@@ -29,9 +31,12 @@ int main(int argc, char **argv) {
     world.Update();
   }
   const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
-  int moving = 0;
-  for (auto chair : chairs) moving += !chair->Stalled();
-  printf("\n%f %f\n", took.count(), double(moving) / robots);
+  double shift = 0, range = 0;
+  for (int i = 0; i < robots; i++) {
+    shift += chairs[i]->GetPose().Distance(starts[i]);
+    range += static_cast<Stg::ModelRanger *>(chairs[i]->GetChild("ranger:0"))->GetSensors()[0].ranges[0];
+  }
+  printf("\n%f %f %f\n", took.count(), shift / robots, range / robots);
   fflush(stdout);
   _Exit(0);  // Stage's worker threads never end.
 }

@@ -38,7 +38,7 @@ def main():
     parser.add_argument("--ciber", help="the path of Ciber-Rato's simulator")
     parser.add_argument("--seconds", type=float, default=5)
     options = parser.parse_args()
-    print("| work | server | cycles/s | CPU µs a robot-cycle | p99 jitter, ms | delivered | MB |")
+    print("| work | server | cycles/s | CPU µs a robot-cycle | p99 jitter, ms | served | MB |")
     print("|---|---|---|---|---|---|---|")
     one_port = [*OURS, "--single-port"]
     for robots in (100, 1000):

@@ -19,11 +19,21 @@ class Goal(Message, tag="Goal"):
     radius: Annotated[float, Attribute("Radius", Number(0, unit="m", above=True))] = 0.5
 
 
+class _SentApart(Child):
+    """A map may be large, so it has its own request."""
+
+    def write(self, value: Lab) -> str:
+        return ""
+
+
+_NO_MAP = Lab(1, 1)
+
+
 @dataclass(frozen=True)
 class Briefing(Message, tag="Briefing"):
     robot: Annotated[Robot, Child(Robot)]  # as built, with every default filled in
     parameters: Annotated[Parameters, Child(Parameters)]
-    lab: Annotated[Lab, Child(Lab)]  # the stated map: a scenario's extra obstacles are not on it
+    lab: Annotated[Lab, _SentApart(Lab)] = _NO_MAP  # as stated: without a scenario's obstacles
     goals: Annotated[tuple[Goal, ...], Children(Goal, 1000)] = ()
     seed: Annotated[int, Attribute("Seed", COUNT)] = 0  # for the agent's own random choices
 

@@ -8,17 +8,20 @@ import socket
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from time import monotonic
 from typing import Any, TypeVar
 
 from simprotocol.binding import Message
+from simprotocol.briefing import Briefing, BriefingRequest
 from simprotocol.codec import MAX_DATAGRAM, decode_from_server, encode
 from simprotocol.errors import InputError, LinkError, Refused, printable
+from simprotocol.lab import Lab
 from simprotocol.measures import Measures
 from simprotocol.parameters import Parameters, Reply
 from simprotocol.parts import PARTS_PER_REQUEST, Joiner, Part
 from simprotocol.robot import Actions, Bye, Ping, Robot
-from simprotocol.viewing import View
+from simprotocol.viewing import LabRequest, View
 
 T = TypeVar("T")
 Arrival = tuple[bytes, Any] | None
@@ -28,6 +31,10 @@ PATIENCE = 10.0
 
 _RETRY = 0.25
 _RECEIVE_BUFFER = 2**21
+
+
+# Many agents in one process ask for the same map.
+_decode_large = lru_cache(1)(decode_from_server)
 
 
 class Conversation:
@@ -103,7 +110,7 @@ class Conversation:
         try:
             message = decode_from_server(arrival[0])
             if isinstance(message, Part) and (whole := self._joiner.add(message)):
-                return decode_from_server(whole)
+                return _decode_large(whole)
         except InputError:
             return None
         return message
@@ -147,6 +154,10 @@ class Conversation:
                 elif isinstance(message, Part) and self._joiner.first_missing > first:
                     first, deadline = self._joiner.first_missing, monotonic() + self._patience
         raise LinkError(f"the server at {self._where} sent no {wanted.__name__}")
+
+    def _briefing(self) -> Waiting[Briefing]:
+        briefing = yield from self._ask(BriefingRequest, Briefing)
+        return replace(briefing, lab=(yield from self._ask(LabRequest, Lab)))
 
     def _next_cycle(self) -> Waiting[Measures | None]:
         """The newest running cycle that the user has not seen, or None when the run is over."""

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Iterator
 from typing import Self
 
 from simprotocol.binding import Message
-from simprotocol.briefing import Briefing, BriefingRequest
+from simprotocol.briefing import Briefing
 from simprotocol.codec import DEFAULT_PORT, MAX_DATAGRAM
 from simprotocol.conversation import PATIENCE, Arrival, Conversation, T, Waiting
 from simprotocol.lab import Lab
@@ -55,7 +55,7 @@ class Link(_Link):
         return self._wait_for(self._receive(timeout))
 
     def briefing(self) -> Briefing:
-        return self._wait_for(self._ask(BriefingRequest, Briefing))
+        return self._wait_for(self._briefing())
 
     def lab(self) -> Lab:
         return self._wait_for(self._ask(LabRequest, Lab))
@@ -103,7 +103,7 @@ class AsyncLink(_Link):
         return await self._wait_for(self._receive(timeout))
 
     async def briefing(self) -> Briefing:
-        return await self._wait_for(self._ask(BriefingRequest, Briefing))
+        return await self._wait_for(self._briefing())
 
     async def lab(self) -> Lab:
         return await self._wait_for(self._ask(LabRequest, Lab))

@@ -13,6 +13,9 @@ Element: TypeAlias = etree._Element
 
 REPEAT_MARK = "."  # A repeated attribute DIR is read as DIR.1, DIR.2, ...
 
+MAX_TAGS = 400_000
+MAX_ATTRIBUTES = 200
+
 _PARSER = etree.XMLParser(
     resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
 )
@@ -24,6 +27,7 @@ _TAG = re.compile(
     re.S,
 )
 _ATTRIBUTE = re.compile(r"""(\w+)(\s*=\s*(?:"[^"]*"|'[^']*'))""")
+_CROWDED = re.compile(rf"<\w(?:[^<=]*+=){{{MAX_ATTRIBUTES + 1}}}")
 _MENDABLE = (etree.ErrorTypes.ERR_ATTRIBUTE_REDEFINED, etree.ErrorTypes.ERR_TAG_NAME_MISMATCH)
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
@@ -38,6 +42,8 @@ def parse(source: bytes | str) -> Element:
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
     if doctype := _DOCTYPE.match(text):
         raise InputError("a DTD is not allowed; remove <!DOCTYPE>", doctype[0].count("\n") + 1)
+    if len(text) > 10_000:
+        _check_size(text)
     try:
         try:
             return etree.fromstring(text.encode(errors="replace"), _PARSER)
@@ -47,6 +53,17 @@ def parse(source: bytes | str) -> Element:
             return etree.fromstring(_TAG.sub(_mend, text).encode(errors="replace"), _PARSER)
     except etree.XMLSyntaxError as error:
         raise InputError(f"broken XML: {printable(error.msg[:160])}", error.lineno or 1) from None
+
+
+def _check_size(text: str) -> None:
+    """Before parsing: a tree takes far more memory than its text, and attributes quadratic time."""
+    if text.count("<") > MAX_TAGS or text.count("=") > 3 * MAX_TAGS:
+        raise InputError(
+            f"more than the limit of {MAX_TAGS} tags, or three times as many attributes", 1
+        )
+    if crowded := _CROWDED.search(text):
+        line = text.count("\n", 0, crowded.start()) + 1
+        raise InputError(f"a tag has more than the limit of {MAX_ATTRIBUTES} attributes", line)
 
 
 def _mend(tag: re.Match[str]) -> str:

@@ -158,7 +158,7 @@ class Simulation:
             return
         members = [self.members[id] for id in self._signalling]
         if speakers := [member for member in members if member.saying]:
-            for row, heard in hear(speakers, self.bodies).items():
+            for row, heard in hear(speakers, self.sensed()).items():
                 self._order[row].heard = heard
                 self._listeners.append(self._order[row])
         for member in members:
@@ -188,6 +188,7 @@ class Simulation:
         empty = Simulation(self.world)
         empty.step()
         empty._rack.compile(empty.sensed())
+        hear([], empty.sensed())
         probe = new_body(self.complete(Robot("probe")), Pose(0, 0), 0)
         obstruction(self._walls, empty.bodies, probe, 0.0)
         target_under(probe, 0, self._targets)

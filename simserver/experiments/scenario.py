@@ -1,5 +1,6 @@
 """Reads a scenario file, and says where it is wrong."""
 
+import os
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -91,7 +92,7 @@ def parse_scenario(text: str, path: Path, name: str) -> Scenario:
 
 def command_words(command: str | list[str]) -> list[str]:
     try:
-        words = shlex.split(command) if isinstance(command, str) else command
+        words = shlex.split(command.replace(os.sep, "/")) if isinstance(command, str) else command
     except ValueError as error:
         raise InputError(f"the command cannot be split into words: {error}") from None
     if not words:

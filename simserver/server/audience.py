@@ -1,9 +1,8 @@
 """Serves viewers their state, and anyone the map."""
 
 from dataclasses import replace
-from functools import lru_cache
 
-from simprotocol import Briefing, InputError, Lab, RobotState, encode
+from simprotocol import Briefing, InputError, RobotState, encode
 from simprotocol.codec import MAX_DATAGRAM
 from simprotocol.parts import PARTS_PER_REQUEST, split
 from simserver.engine.noise import stream
@@ -12,27 +11,50 @@ from simserver.server.client import Client
 from simserver.server.roster import Roster
 from simserver.server.views import grid_in_use, robot_views
 
+_PROBE_EVERY = 2.0
+
 
 def brief(simulation: Simulation, id: int) -> Briefing:
-    world = simulation.world
-    seed = stream(simulation.seed, id, "agent") >> 32
-    member = simulation.members[id]
+    world, member = simulation.world, simulation.members[id]
     robot = replace(member.robot, x=member.start.x, y=member.start.y, heading=member.start.heading)
-    return Briefing(robot, world.parameters, world.lab, seed=seed)
+    return Briefing(
+        robot, world.parameters, world.lab, seed=stream(simulation.seed, id, "agent") >> 32
+    )
+
+
+class Answer:
+    """Encoded once, since a large one takes a while."""
+
+    def __init__(self, datagram: bytes) -> None:
+        self._whole, self._parts = datagram, split(datagram)
+
+    def send(self, client: Client, first: int | None) -> None:
+        if first is not None:
+            for part in self._parts[first : first + PARTS_PER_REQUEST]:
+                client.line.send(part)
+        elif len(self._whole) <= MAX_DATAGRAM:
+            client.line.send(self._whole)
+        else:
+            raise InputError(f"the answer has {len(self._whole)} bytes, too many for one datagram")
 
 
 class Audience:
     def __init__(self, simulation: Simulation, roster: Roster) -> None:
         self._simulation, self._roster = simulation, roster
-        self._labs: dict[int, tuple[Lab, bytes]] = {}
-        self._split = lru_cache(4)(split)
-        self._encoded(simulation.world.lab)  # before the clock runs: a large one takes a while
-        for seat in roster.seats.values():
-            self._encoded(seat.briefing.lab)
+        self._true_lab = self._stated_lab = Answer(encode(simulation.world.lab))
+        if seat := next(iter(roster.seats.values()), None):
+            self._stated_lab = Answer(encode(seat.briefing.lab))
+        self._shown_at = 0.0
 
-    def show(self, clock: RobotState | None) -> None:
+    def show(self, clock: RobotState | None, now: float) -> None:
+        members = self._simulation.members.values()
+        if members or not self._roster.viewers:
+            self._shown_at = now
+        elif now - self._shown_at > _PROBE_EVERY:  # Only sending shows that a viewer has gone.
+            self._shown_at = now
+            for viewer in self._roster.viewers:
+                viewer.line.send(viewer.reply)
         if self._roster.viewers:
-            members = self._simulation.members.values()
             for view in robot_views(self._simulation, clock, members):
                 self.tell(view + b"\0")
 
@@ -47,32 +69,13 @@ class Audience:
             viewer.line.send(datagram)
 
     def send_lab(self, client: Client, first: int | None) -> None:
-        seat = self._roster.seats.get(client.id)
-        lab = seat.briefing.lab if seat else self._simulation.world.lab
-        self._send(client, self._encoded(lab), first)
+        (self._stated_lab if client.id else self._true_lab).send(client, first)
 
     def send_grid(self, client: Client) -> None:
-        self._send(client, encode(grid_in_use(self._simulation)), None)
+        Answer(encode(grid_in_use(self._simulation))).send(client, None)
 
     def send_briefing(self, client: Client, first: int) -> None:
         briefing = brief(self._simulation, client.id)
         if seat := self._roster.seats.get(client.id):
             briefing = replace(seat.briefing, robot=briefing.robot)
-        stand_in = Lab(1, 1)  # for the real one, which is encoded already
-        datagram = encode(replace(briefing, lab=stand_in))
-        whole = datagram.replace(encode(stand_in)[:-1], self._encoded(briefing.lab)[:-1])
-        self._send(client, whole, first)
-
-    def _encoded(self, lab: Lab) -> bytes:
-        if id(lab) not in self._labs:
-            self._labs[id(lab)] = lab, encode(lab)
-        return self._labs[id(lab)][1]
-
-    def _send(self, client: Client, datagram: bytes, first: int | None) -> None:
-        if first is not None:
-            for part in self._split(datagram)[first : first + PARTS_PER_REQUEST]:
-                client.line.send(part)
-        elif len(datagram) <= MAX_DATAGRAM:
-            client.line.send(datagram)
-        else:
-            raise InputError(f"the answer has {len(datagram)} bytes, too many for one datagram")
+        Answer(encode(briefing)).send(client, first)

@@ -33,6 +33,7 @@ class Client:
     registration: Robot | View
     heard_at: float
     id: int = 0  # its robot's; 0 for a viewer
+    is_new: bool = False  # Its robot came with it.
     reply: bytes = b""
     measures: bytes = b""  # the last ones sent
     answered: int = -1  # the newest cycle that its Actions have named

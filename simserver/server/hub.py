@@ -34,6 +34,9 @@ from simserver.server.roster import Roster, Seat
 from simserver.server.settings import MESSAGES_PER_CYCLE, MESSAGES_PER_SECOND, Settings
 from simserver.server.throttle import BoundedLog, log
 
+_SHORT = 200  # bytes of Actions that are not worth timing
+_MOST_CHARGED = 0.08  # so that one slow request, or a stall, never silences its sender
+
 
 class Hub:
     def __init__(
@@ -54,7 +57,9 @@ class Hub:
         self.done = False  # The server should exit.
         self.speed = settings.speed
         self._note, self._complain = BoundedLog(logging.INFO), BoundedLog(logging.WARNING)
-        self._reception = Reception(self.roster, settings, network, self._note, self._complain)
+        self._reception = Reception(
+            self.roster, settings, network, clock, self._note, self._complain
+        )
         self._pace = Pace(clock())
         self._stood_at = clock()
         self._run = 0
@@ -98,16 +103,22 @@ class Hub:
             message = decode_from_client(datagram)
             if type(message) is Actions and client.id:
                 self._act(client, message, now)
+                if len(datagram) < _SHORT:
+                    return
             else:
                 self._obey(client, message)
         except InputError as error:
             self._complain(f"ignored a message from {client}: {error}")
+        client.allowance.charge(min(self._clock() - now, _MOST_CHARGED))
 
-    def lose(self, address: Address) -> None:
+    def lose(self, address: Address, missed_reply: bool = False) -> None:
         """The network says that nobody listens at an address any more."""
         if client := self.roster.clients.get(address):
             self._note(f"{client} has gone")
-            self.roster.drop(client)
+            if client.is_new and missed_reply:  # or a storm would litter the floor
+                self.roster.remove_robot(client.id)
+            else:
+                self.roster.drop(client)
 
     def due(self) -> float:
         """When `tick` next has something to do."""
@@ -143,7 +154,8 @@ class Hub:
 
     def finish(self) -> None:
         """Tell the agents that the run is over."""
-        self._send_measures(Phase(self.simulation.time, False, False, self._run))
+        for _ in range(3):  # There will be no repeat to mend a loss.
+            self._send_measures(Phase(self.simulation.time, False, False, self._run))
 
     def _cycle(self) -> None:
         simulation, was_over = self.simulation, self.over
@@ -159,7 +171,7 @@ class Hub:
             self._stood_at = self._clock()
         start, stop = self.running and not was_over, not self.running and not was_over
         self._send_measures(Phase(simulation.time, start, stop, self._run))
-        self.audience.show(state)
+        self.audience.show(state, self._clock())
         self._announced = self.running
         if self.over and not was_over:
             log.info("the run is over after %d cycles (SimTime)", simulation.time)

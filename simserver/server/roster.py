@@ -9,6 +9,8 @@ from simserver.engine.simulation import Simulation
 from simserver.server.client import Address, Client, Network
 from simserver.server.settings import MAX_VIEWERS, TAKEOVER_AFTER, Settings
 
+_VIEWER_GIVES_WAY_AFTER = 600.0
+
 
 @dataclass
 class Seat:
@@ -39,13 +41,17 @@ class Roster:
     def admit(self, address: Address, registration: Robot | View, now: float) -> Client:
         """Raises InputError, with nothing changed, if the registration is refused."""
         if isinstance(registration, View) and len(self.viewers) >= MAX_VIEWERS:
-            raise InputError(f"the limit of {MAX_VIEWERS} viewers is reached; close one")
+            # One on a machine that was switched off is never reported gone.
+            quietest = min(self.viewers, key=lambda viewer: viewer.heard_at)
+            if now - quietest.heard_at < _VIEWER_GIVES_WAY_AFTER:
+                raise InputError(f"the limit of {MAX_VIEWERS} viewers is reached; close one")
+            self.drop(quietest)
         client = Client(address, self._network.open(address), registration, now)
         if isinstance(registration, View):
             self.viewers.append(client)
         else:
             try:
-                client.id = self._robot_for(registration, now)
+                client.id, client.is_new = self._robot_for(registration, now)
             except InputError:
                 client.line.close()
                 raise
@@ -75,20 +81,21 @@ class Roster:
             self.on_removal(id)
             self._simulation.remove(id)
 
-    def _robot_for(self, robot: Robot, now: float) -> int:
+    def _robot_for(self, robot: Robot, now: float) -> tuple[int, bool]:
+        """Its Id, and whether it is new on the floor."""
         simulation = self._simulation
         id = self._own_robot(robot, now)
         if id is None:
-            return self._add(robot)
+            return self._add(robot), True
         if (seat := self.seats.get(id)) is None:
             simulation.refit(id, robot)
-            return id
+            return id, False
         planned = seat.briefing.robot
         simulation.refit(
             id, replace(robot, name=planned.name, type=planned.type) if seat.takes_body else planned
         )
         seat.was_taken = True
-        return id
+        return id, False
 
     def _own_robot(self, robot: Robot, now: float) -> int | None:
         """The robot on the floor that this registration takes over, if any."""

@@ -14,7 +14,6 @@ from simserver.server.settings import Settings
 from simserver.server.throttle import BoundedLog
 from simserver.server.udp import Udp
 
-
 _ALERT = 0.0002
 
 
@@ -82,8 +81,8 @@ class Server:
         else:
             self._alert_until = 0.0
 
-    def _lose(self, address: Address) -> None:
-        self.hub.lose(address)
+    def _lose(self, address: Address, missed_reply: bool) -> None:
+        self.hub.lose(address, missed_reply)
         self._wake()
 
     def _on_timer(self) -> None:

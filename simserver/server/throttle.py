@@ -4,6 +4,8 @@ import logging
 from dataclasses import dataclass
 from time import monotonic
 
+_SECONDS_PER_MESSAGE = 0.0001
+
 log = logging.getLogger("simserver")
 
 
@@ -16,12 +18,19 @@ class Allowance:
     spent: float = 0.0
     at: float = 0.0
 
+    def has_room(self, now: float) -> bool:
+        return self.spent - (now - self.at) * self.rate + 1 <= (self.burst or self.rate)
+
     def take(self, now: float) -> bool:
         spent = self.spent - (now - self.at) * self.rate
         if spent + 1 > (self.burst or self.rate):
             return False
         self.spent, self.at = spent + 1 if spent > 0 else 1, now
         return True
+
+    def charge(self, seconds: float) -> None:
+        """Work counts too: a message that takes long to serve uses up as many."""
+        self.spent += seconds / _SECONDS_PER_MESSAGE
 
 
 class BoundedLog:

@@ -24,7 +24,7 @@ class Udp:
     """Hands datagrams to `on_datagram`, and addresses where nobody listens to `on_loss`."""
 
     on_datagram: Callable[[Address, bytes], None]
-    on_loss: Callable[[Address], None]
+    on_loss: Callable[[Address, bool], None]  # and whether even the Reply found nobody
 
     def __init__(self, settings: Settings) -> None:
         self._single_port = settings.single_port
@@ -82,9 +82,9 @@ class Udp:
         if sys.platform == "linux" and self._hears_of_losses:
             with suppress(OSError):
                 while True:
-                    _, notes, _, address = self._socket.recvmsg(1, 256, socket.MSG_ERRQUEUE)
+                    lost, notes, _, address = self._socket.recvmsg(6, 256, socket.MSG_ERRQUEUE)
                     if int.from_bytes(notes[0][2][:4], sys.byteorder) == errno.ECONNREFUSED:
-                        self.loop.call_soon(self.on_loss, address)
+                        self.loop.call_soon(self.on_loss, address, lost == b"<Reply")
 
 
 class _SharedLine:
@@ -103,7 +103,7 @@ class _OwnLine:
 
     def __init__(self, udp: Udp, address: Address, family: int) -> None:
         self._udp, self._address = udp, address
-        self._socket = _open(family)
+        self._socket, self._sent = _open(family), 0
         try:
             self._socket.bind((udp.address[0], 0))
             self._socket.connect(address)
@@ -115,6 +115,7 @@ class _OwnLine:
     def send(self, datagram: bytes) -> None:
         try:
             self._socket.send(datagram)
+            self._sent += 1
         except OSError as error:
             self._fail(error)
 
@@ -132,14 +133,14 @@ class _OwnLine:
 
     def _fail(self, error: OSError) -> None:
         if isinstance(error, ConnectionError):  # Anything else loses one datagram at most.
-            self._udp.loop.call_soon(self._part)
+            self._udp.loop.call_soon(self._part, self._sent == 1)
 
-    def _part(self) -> None:
+    def _part(self, missed_reply: bool) -> None:
         with suppress(OSError):  # The error overtakes its last words, which may be <Bye/>.
             for _ in range(64):
                 self._udp.on_datagram(self._address, self._socket.recv(_READ))
         if self._socket.fileno() >= 0:
-            self._udp.on_loss(self._address)
+            self._udp.on_loss(self._address, missed_reply)
 
 
 def _open(family: int) -> socket.socket:

@@ -1,7 +1,7 @@
 """What viewers are sent."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from simprotocol import Grid, Pose, RobotState
 from simprotocol.markup import escape
@@ -13,14 +13,14 @@ _COLUMNS = ["shown_state", "collision", "collisions", "stale", "x", "y", "headin
 
 
 def robot_views(
-    simulation: Simulation, clock: RobotState | None, members: Iterable[Member]
+    simulation: Simulation, clock: RobotState | None, members: Collection[Member]
 ) -> list[bytes]:
     """A <Robot> for each. `clock`, if given, is the state of all that have not finished."""
-    rows = simulation.bodies[_COLUMNS].tolist()
+    rows = simulation.bodies[_COLUMNS][[member.index for member in members]].tolist()
     targets = range(len(simulation.world.lab.targets))
     views = []
-    for member in members:
-        state, collision, collisions, stale, x, y, heading = rows[member.index]
+    for member, row in zip(members, rows, strict=True):
+        state, collision, collisions, stale, x, y, heading = row
         robot = member.robot
         front, rear, side = robot.extent
         visited = "".join("01"[target in member.visited] for target in targets)

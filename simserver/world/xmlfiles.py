@@ -1,6 +1,7 @@
 """Reads Ciber-Rato's lab, grid and parameter files."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeVar
@@ -15,18 +16,20 @@ Content = TypeVar("Content", Lab, Grid, Parameters)
 
 _KINDS: tuple[type[Lab | Grid | Parameters], ...] = (Lab, Grid, Parameters)
 
+_MAX_UNKNOWN = 10_000
+
 log = logging.getLogger(__name__)
 
 
 def read_any(path: Path, defaults: Parameters | None = None) -> Lab | Grid | Parameters:
-    reported: set[str] = set()
+    unknown: Counter[str] = Counter()
 
     def on_unknown(error: InputError, name: str, known: Iterable[str]) -> None:
         # Other tools add names of their own, which do no harm. A slip in one of ours does.
-        if nearest(name, known):
+        unknown[name] += 1
+        if nearest(name, known) or len(unknown) > 20 or unknown.total() > _MAX_UNKNOWN:
             raise error
-        if name not in reported and len(reported) < 10:
-            reported.add(name)
+        if unknown[name] == 1:
             where = f"{printable(str(path))}:{error.line}"
             log.warning("%s: ignored: %s", where, error.cause.rpartition(";")[0])
 

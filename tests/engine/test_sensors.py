@@ -149,3 +149,10 @@ def test_say_is_heard_once_by_all_nearer_than_8():
     assert [simulation.measures(id).messages for id in ids] == [((1, "hello"),)] * 2 + [()]
     simulation.step()
     assert simulation.measures(2).messages == ()
+
+
+def test_in_a_crowd_the_nearest_speakers_are_heard():
+    simulation = room()
+    ids = [simulation.add(Robot("r", radius=0.05, x=9 - n / 5, y=5)) for n in range(30)]
+    simulation.step(dict.fromkeys(ids, Actions(say="x")))
+    assert [heard.sender for heard in simulation.measures(30).messages] == ids[6:]
