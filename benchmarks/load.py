@@ -64,6 +64,7 @@ def start_agents(port, robots):
         links = [
             join(port, b'<Robot Name="r%d" Id="%d"/>' % (id, id)) for id in range(1, robots + 1)
         ]
+        time.sleep(0.3)  # Ciber-Rato ignores a Start in the cycle of a registration.
         viewer.send(b"<Start/>")
     links[0].setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
     return links

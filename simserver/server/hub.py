@@ -57,9 +57,7 @@ class Hub:
         self.done = False  # The server should exit.
         self.speed = settings.speed
         self._note, self._complain = BoundedLog(logging.INFO), BoundedLog(logging.WARNING)
-        self._reception = Reception(
-            self.roster, settings, network, clock, self._note, self._complain
-        )
+        self._reception = Reception(self.roster, settings, network, self._note, self._complain)
         self._pace = Pace(clock())
         self._stood_at = clock()
         self._run = 0

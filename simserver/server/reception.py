@@ -1,6 +1,5 @@
 """Answers datagrams from addresses that have not registered."""
 
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from ipaddress import IPv6Address, ip_address
@@ -20,27 +19,17 @@ class Reception:
         roster: Roster,
         settings: Settings,
         network: Network,
-        clock: Callable[[], float],
         note: Callable[[str], None],
         complain: Callable[[str], None],
     ) -> None:
         self._roster, self._allowed, self._network = roster, settings.allow, network
         self._note, self._complain = note, complain
         self._allowance_of = lru_cache(4096)(lambda address: Allowance(50, burst=200))
-        # Where agents share the port with strangers, these get under a third of the time.
-        self._clock = clock
-        self._strangers = Allowance(3000, burst=10_000 if settings.single_port else math.inf)
 
     def receive(self, address: Address, datagram: bytes, now: float) -> None:
         # Never answer a Reply: two servers could keep each other busy for ever.
-        if datagram.startswith(b"<Reply"):
+        if datagram.startswith(b"<Reply") or not self._allowance_of(address).take(now):
             return
-        if self._strangers.has_room(now) and self._allowance_of(address).take(now):
-            self._serve(address, datagram, now)
-            self._strangers.take(now)
-            self._strangers.charge(self._clock() - now)
-
-    def _serve(self, address: Address, datagram: bytes, now: float) -> None:
         try:
             if not self._is_allowed(address[0]):
                 raise InputError(f"{address[0]} is not among the addresses given to --allow")

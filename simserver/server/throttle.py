@@ -18,9 +18,6 @@ class Allowance:
     spent: float = 0.0
     at: float = 0.0
 
-    def has_room(self, now: float) -> bool:
-        return self.spent - (now - self.at) * self.rate + 1 <= (self.burst or self.rate)
-
     def take(self, now: float) -> bool:
         spent = self.spent - (now - self.at) * self.rate
         if spent + 1 > (self.burst or self.rate):

@@ -1,4 +1,9 @@
-"""The sockets: one that listens and, unless that one serves all, one for each client."""
+"""The sockets: one that listens, and one connected to each client.
+
+With a socket of its own a client has a queue of its own, which nobody else can fill or write to,
+and the system reports when it has gone. In single-port mode these sockets share the listening
+port, where the system allows that.
+"""
 
 import asyncio
 import errno
@@ -17,7 +22,7 @@ from simserver.server.settings import MAX_VIEWERS, Settings
 _READ = MAX_CLIENT_DATAGRAM + 1  # enough to tell that one is too long
 _SLICE = 0.001  # of reading the shared socket, before the clock gets a turn
 _SHARED_BUFFER = 2**23
-_IP_RECVERR, _IPV6_RECVERR = 11, 25
+_CAN_SHARE_PORT = sys.platform == "linux"
 
 
 class Udp:
@@ -31,31 +36,23 @@ class Udp:
         self.loop = asyncio.get_running_loop()
         self._socket = _listen(settings)
         self.address: Address = self._socket.getsockname()
-        self._hears_of_losses = settings.single_port and sys.platform == "linux"
-        if self._hears_of_losses:
-            self._socket.setsockopt(socket.IPPROTO_IP, _IP_RECVERR, 1)
-            if self._socket.family == socket.AF_INET6:
-                self._socket.setsockopt(socket.IPPROTO_IPV6, _IPV6_RECVERR, 1)
+        if settings.single_port and _CAN_SHARE_PORT:  # after binding, which must find the port free
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
         _allow_descriptors(settings.max_robots + MAX_VIEWERS + 256)
         self.loop.add_reader(self._socket, self._read)
 
     def open(self, address: Address) -> Line:
-        if self._single_port:
+        if self._single_port and not _CAN_SHARE_PORT:
             return _SharedLine(self, address)
         try:
-            return _OwnLine(self, address, self._socket.family)
+            return _OwnLine(self, address, self._socket.family, self._single_port)
         except OSError as error:
-            fix = "raise its `ulimit -n`, or use --single-port"
-            raise InputError(f"the server cannot open a port ({error.strerror}); {fix}") from None
+            fix = "raise its `ulimit -n`"
+            raise InputError(f"the server cannot open a socket ({error.strerror}); {fix}") from None
 
     def send_to(self, address: Address, datagram: bytes) -> None:
-        for _ in range(3):  # The error may be about an earlier datagram, to someone else.
-            try:
-                self._socket.sendto(datagram, address)
-            except OSError:
-                self._collect_losses()
-            else:
-                return
+        with suppress(OSError):
+            self._socket.sendto(datagram, address)
 
     def close(self) -> None:
         self.loop.remove_reader(self._socket)
@@ -63,28 +60,10 @@ class Udp:
 
     def _read(self) -> None:
         until = monotonic() + _SLICE
-        was_idle = True
-        while monotonic() < until:
-            try:
+        with suppress(OSError):
+            while monotonic() < until:
                 datagram, address = self._socket.recvfrom(_READ)
-            except BlockingIOError:
-                if was_idle:
-                    self._collect_losses()
-                return
-            except OSError:
-                self._collect_losses()
-            else:
-                was_idle = False
                 self.on_datagram(address, datagram)
-
-    def _collect_losses(self) -> None:
-        """Linux queues the address of each datagram that found its port closed."""
-        if sys.platform == "linux" and self._hears_of_losses:
-            with suppress(OSError):
-                while True:
-                    lost, notes, _, address = self._socket.recvmsg(6, 256, socket.MSG_ERRQUEUE)
-                    if int.from_bytes(notes[0][2][:4], sys.byteorder) == errno.ECONNREFUSED:
-                        self.loop.call_soon(self.on_loss, address, lost == b"<Reply")
 
 
 class _SharedLine:
@@ -99,13 +78,13 @@ class _SharedLine:
 
 
 class _OwnLine:
-    """A connected socket: the system drops other senders, and reports a closed port."""
-
-    def __init__(self, udp: Udp, address: Address, family: int) -> None:
+    def __init__(self, udp: Udp, address: Address, family: int, shares_port: bool) -> None:
         self._udp, self._address = udp, address
         self._socket, self._sent = _open(family), 0
         try:
-            self._socket.bind((udp.address[0], 0))
+            if shares_port:
+                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+            self._socket.bind((udp.address[0], udp.address[1] if shares_port else 0))
             self._socket.connect(address)
         except OSError:
             self._socket.close()
@@ -125,11 +104,12 @@ class _OwnLine:
 
     def _read(self) -> None:
         try:
-            datagram = self._socket.recv(_READ)
+            # Until it was connected, anyone's datagram could land here.
+            datagram, address = self._socket.recvfrom(_READ)
         except OSError as error:
             self._fail(error)
         else:
-            self._udp.on_datagram(self._address, datagram)
+            self._udp.on_datagram(address, datagram)
 
     def _fail(self, error: OSError) -> None:
         if isinstance(error, ConnectionError):  # Anything else loses one datagram at most.
@@ -138,7 +118,8 @@ class _OwnLine:
     def _part(self, missed_reply: bool) -> None:
         with suppress(OSError):  # The error overtakes its last words, which may be <Bye/>.
             for _ in range(64):
-                self._udp.on_datagram(self._address, self._socket.recv(_READ))
+                datagram, address = self._socket.recvfrom(_READ)
+                self._udp.on_datagram(address, datagram)
         if self._socket.fileno() >= 0:
             self._udp.on_loss(self._address, missed_reply)
 

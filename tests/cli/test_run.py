@@ -29,9 +29,10 @@ def test_a_signal_stops_the_server_and_its_agents_cleanly(number):
         assert "stopped at cycle" in rest and "\x1b" not in rest
 
 
-def test_a_port_in_use_names_the_flag():
-    with server_process() as server:
-        result = simserver("run", "--port", server.port)
+@pytest.mark.parametrize("flags", [[], ["--single-port"]])
+def test_a_port_in_use_names_the_flag(flags):
+    with server_process(*flags) as server:
+        result = simserver("run", "--port", server.port, *flags)
     assert result.returncode == 2 and "in use" in result.stderr and "--port" in result.stderr
 
 

@@ -8,6 +8,7 @@ from lxml import etree
 
 from simprotocol import encode
 from simserver import Simulation, load_world
+from simserver.server import udp
 from tests.protocol.test_codec import FIGURE_4_13
 from tests.support import Raw, room, serving, until
 
@@ -187,3 +188,12 @@ def test_the_ciber_profile_shifts_gps_and_sends_no_dir():
     with serving(Simulation(world)) as server:
         reading = Raw(server.port, '<Robot Name="a" X="3" Y="3"/>').next().find("Sensors/GPS")
         assert reading.get("Dir") is None and float(reading.get("X")) > 4
+
+
+def test_one_port_where_sockets_cannot_share_it(monkeypatch):
+    monkeypatch.setattr(udp, "_CAN_SHARE_PORT", False)
+    with serving(single_port=True) as server:
+        agent = Raw(server.port, '<Robot Name="a" X="5" Y="5"/>')
+        agent.send('<Actions LeftMotor="1" RightMotor="1"/>')
+        agent.next(where=lambda m: gps(m)[0] > 5)
+        assert agent.sender[1] == server.port
