@@ -17,6 +17,7 @@ WALL_HEIGHT = 4.0
 
 _HEIGHT = Number(0, 10_000, "m")
 _EXTENT = Number(0.01, MAX_EXTENT, "m")
+_ORIGIN = Number(-900_000, 900_000, "m")
 _HALF_STRIP = 0.1
 
 
@@ -91,7 +92,7 @@ class Target(Message, tag="Target"):
 
 @dataclass(frozen=True)
 class Lab(Message, tag="Lab"):
-    """A floor from (0, 0) to (width, height), with a solid border."""
+    """A floor with its lower left corner at (x, y), and a solid border."""
 
     width: Annotated[float, Attribute("Width", _EXTENT)]
     height: Annotated[float, Attribute("Height", _EXTENT)]
@@ -100,6 +101,8 @@ class Lab(Message, tag="Lab"):
     targets: Annotated[tuple[Target, ...], Children(Target, MAX_MARKS)] = ()
     name: Annotated[str, Attribute("Name", Text(200))] = ""
     rows: Annotated[tuple[Row, ...], Children(Row, MAX_EXTENT)] = ()
+    x: Annotated[float, Attribute("X", _ORIGIN)] = 0.0
+    y: Annotated[float, Attribute("Y", _ORIGIN)] = 0.0
 
     def validate(self) -> None:
         """Turn rows into walls, so that nothing else has to know of them."""
@@ -112,7 +115,7 @@ class Lab(Message, tag="Lab"):
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        return 0.0, 0.0, self.width, self.height
+        return self.x, self.y, self.x + self.width, self.y + self.height
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -41,7 +41,7 @@ def test(
         for each in range(first, first + seeds):
             result = play(scenario, each, settings, udp)
             all_passed &= result.passed
-            print(json.dumps(asdict(result)) if as_json else describe(result), flush=True)
+            print(json.dumps(result.as_json()) if as_json else describe(result), flush=True)
     if not all_passed:
         raise typer.Exit(FAILED)
 

@@ -30,6 +30,12 @@ class Result:
     time: float = 0.0
     failures: list[str] = field(default_factory=list)
 
+    # Each robot's true x, y and heading, a row a cycle.
+    paths: dict[str, Array] = field(default_factory=dict, compare=False, repr=False)
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "paths"}
+
     @property
     def stopped(self) -> bool:
         return self.failures == [STOPPED]
@@ -94,8 +100,9 @@ class Judge:
             yield role, Track(robot, poses[:, role.id - 1], collisions)
 
     def result(self, error: str | None = None) -> Result:
-        robots, failures = {}, [error] if error else []
+        robots, paths, failures = {}, {}, [error] if error else []
         for role, track in self.tracks():
+            paths[role.entry.name] = track.poses
             arrival = self._arrivals.get(role.id)
             facts = robots[role.entry.name] = {
                 "reached": arrival is not None if role.entry.goals else None,
@@ -107,7 +114,14 @@ class Judge:
         stage, time = self._stage, round(self._simulation.time * self._cycle_time, 6)
         digest = self._digest.hexdigest()[:32]
         return Result(
-            stage.scenario.name, self._simulation.seed, not failures, robots, digest, time, failures
+            stage.scenario.name,
+            self._simulation.seed,
+            not failures,
+            robots,
+            digest,
+            time,
+            failures,
+            paths,
         )
 
     def _misses(self, role: Role, facts: dict[str, Any]) -> Iterator[str]:
