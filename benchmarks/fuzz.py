@@ -10,15 +10,13 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(
-    include=[
-        "simprotocol",
-        "simserver.world",
-        "simserver.server",
-        "simserver.experiments",
-        "simagents.tables",
-    ]
-):
+with atheris.instrument_imports(include=["simprotocol", "simserver"]):
+    import simserver.world.loading
+
+# Kernels cannot be compiled once they are instrumented.
+import simserver.engine.simulation  # noqa: F401
+
+with atheris.instrument_imports(include=["simserver", "simagents"]):
     from tests.readers import SEEDS, read
 
 

@@ -22,7 +22,7 @@ class SharedControl:
 
     def __init__(self, driver: Agent) -> None:
         self.driver, self.registration = driver, driver.registration
-        self.intervening = False
+        self.is_on, self.intervening = True, False
         warm_up()
 
     def prepare(self, briefing: Briefing) -> None:
@@ -37,7 +37,7 @@ class SharedControl:
         self._sightings.update(tracker.pose, measures, measures.time * tracker.cycle_time)
         actions = answer(self.driver, measures) or Actions()
         self._wanted = motor_inputs(actions, self._wanted, tracker.robot)
-        left, right = tracker.inputs = self._nearest_safe()
+        left, right = tracker.inputs = self._nearest_safe() if self.is_on else self._wanted
         self.intervening = tracker.inputs != self._wanted
         # Always as powers: the server must not hold an amended order that the driver left out.
         return replace(

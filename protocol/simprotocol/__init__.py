@@ -9,7 +9,7 @@ from simprotocol.link import AsyncLink, Link
 from simprotocol.measures import Heard, Measures
 from simprotocol.parameters import Parameters, Reply
 from simprotocol.readings import ConeReading, Gps
-from simprotocol.robot import FULL_POWER, Actions, BodyType, Cone, LineSensor, Robot
+from simprotocol.robot import FULL_POWER, Actions, BodyType, Cone, Kind, LineSensor, Robot
 from simprotocol.viewing import (
     GridRequest,
     Remove,
@@ -39,6 +39,7 @@ __all__ = [
     "GridRequest",
     "Heard",
     "InputError",
+    "Kind",
     "Lab",
     "LineSensor",
     "Link",

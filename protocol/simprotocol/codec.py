@@ -1,6 +1,7 @@
 """Datagrams to messages and back."""
 
 from simprotocol import shortcut
+from simprotocol.batch import Bodies, Readings
 from simprotocol.binding import Message, read, refuse_unknown, skip_unknown, write
 from simprotocol.briefing import Briefing, BriefingRequest
 from simprotocol.errors import InputError, advice, quoted
@@ -11,15 +12,19 @@ from simprotocol.parameters import Reply
 from simprotocol.parts import Part
 from simprotocol.robot import Actions, Bye, Ping, Robot
 from simprotocol.viewing import (
+    Drop,
     GridRequest,
     LabRequest,
     Remove,
     Reset,
     Restart,
     RobotView,
+    Speed,
     Start,
+    Step,
     Stop,
     View,
+    Watch,
 )
 
 DEFAULT_PORT = 6000
@@ -30,12 +35,13 @@ _FROM_CLIENTS: dict[str, type[Message]] = {
     cls.tag.lower(): cls
     for group in (
         (Robot, Actions, BriefingRequest, Bye, Ping),
-        (View, Start, Stop, Reset, LabRequest, GridRequest),
+        (View, Start, Stop, Reset, LabRequest, GridRequest, Watch, Step, Speed, Drop),
     )
     for cls in group
 }
 _FROM_SERVERS = {
-    cls.tag.lower(): cls for cls in (Reply, Briefing, Lab, Grid, RobotView, Restart, Part)
+    cls.tag.lower(): cls
+    for cls in (Reply, Briefing, Lab, Grid, RobotView, Restart, Part, Bodies, Readings)
 }
 
 

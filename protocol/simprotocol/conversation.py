@@ -76,12 +76,12 @@ class Conversation:
         except BlockingIOError:
             pass  # Lost, like any datagram.
 
-    def close(self) -> None:
-        """Leave. The robot is taken off the floor."""
-        if self._joined:
-            self._joined = False
+    def close(self, leave: bool = True) -> None:
+        """End the link, and unless told otherwise take the robot off the floor."""
+        if self._joined and leave:
             with suppress(OSError):
                 self.send(Bye())
+        self._joined = False
         self._socket.close()
 
     def _join(self) -> Waiting[None]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simprotocol.markup import character_data
 from simprotocol.measures import Heard, Measures
-from simprotocol.readings import Numbers, Reading
+from simprotocol.readings import Reading
 from simprotocol.values import ON_OFF
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 Leds = tuple[bool, bool, bool]  # end, returning, visiting
 
@@ -55,12 +58,12 @@ class Layout:
     def encode(
         self,
         phase: Phase,
-        numbers: Numbers,
+        row: "NDArray[Any]",
         leds: Leds,
         requests: Collection[str],
         messages: Sequence[Heard],
     ) -> bytes:
-        template = self._template
+        template, numbers = self._template, row.tolist()
         if self._on_request:
             sent = self._sent(requests)
             template = _template(sent)
@@ -75,12 +78,13 @@ class Layout:
     def measures(
         self,
         phase: Phase,
-        numbers: Numbers,
-        leds: Leds,
-        requests: Collection[str],
-        messages: Sequence[Heard],
+        row: "NDArray[Any]",
+        leds: Leds = (False, False, False),
+        requests: Collection[str] = (),
+        messages: Sequence[Heard] = (),
     ) -> Measures:
         fields: dict[str, Any] = phase._asdict()
+        numbers = row.tolist()
         fields["end_led"], fields["returning_led"], fields["visiting_led"] = leds
         for channel in self._sent(requests):
             channel.reading.store(fields, channel.id, numbers[channel.span])

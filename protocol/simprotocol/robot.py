@@ -39,6 +39,14 @@ class BodyType(StrEnum):
     DOOR = "Door"
 
 
+class Kind(StrEnum):
+    """What a body looks like, to viewers and to beams."""
+
+    CHAIR = "Chair"
+    BOX = "Box"
+    PERSON = "Person"
+
+
 @dataclass(frozen=True)
 class Cone(Message, tag="IRSensor"):
     """A proximity sensor. Without x and y it sits on the outline, in the direction it faces."""
@@ -79,6 +87,8 @@ class Robot(Message, tag="Robot"):
         float | None, Attribute("AccelerationCurve", Number(0, 1, below=True), "AccerelationCurve")
     ] = None
     timeout: Annotated[float | None, Attribute("Timeout", Number(0, 86_400, "s"))] = None
+    kind: Annotated[Kind | None, Attribute("Kind", Choice(Kind))] = None
+    top: Annotated[float | None, Attribute("Top", Number(0.01, 100, "m"))] = None
     cones: Annotated[tuple[Cone, ...], Children(Cone, MAX_CONES)] = ()
     line_sensor: Annotated[LineSensor | None, Child(LineSensor)] = None
 
@@ -92,6 +102,18 @@ class Robot(Message, tag="Robot"):
         for id, count in Counter(cone.id for cone in self.cones).items():
             if count > 1:
                 raise FieldError("cones", f"must differ in Id, but {id} is used {count} times")
+
+    @property
+    def look(self) -> Kind:
+        """Unless it says: a chair if it is about a chair's size."""
+        front, rear, side = self.extent
+        fits = not self.radius and 0.6 <= front + rear <= 1.6 and 0.2 <= side <= 0.55
+        return self.kind or (Kind.CHAIR if fits and self.type is not BodyType.DOOR else Kind.BOX)
+
+    @property
+    def tallness(self) -> float:
+        usual = {Kind.CHAIR: 1.0, Kind.BOX: 0.6, Kind.PERSON: 1.75}[self.look]
+        return self.top or (2.0 if self.type is BodyType.DOOR else usual)
 
     @property
     def extent(self) -> tuple[float, float, float]:

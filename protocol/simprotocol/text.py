@@ -1,9 +1,11 @@
-"""Bytes to text, for datagrams and for files as people save them."""
+"""Bytes to text, for datagrams and for files as people save them; and writing files whole."""
 
 import codecs
+import os
 import re
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from simprotocol.errors import InputError, quoted
@@ -46,17 +48,36 @@ def to_text(data: bytes) -> str:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[str]:
+def reading(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[str]:
     """Yield a file's text. An InputError raised meanwhile gets the file's name."""
     try:
         try:
             with path.open("rb") as file:
-                data = file.read(MAX_FILE_BYTES + 1)
+                data = file.read(min(path.stat().st_size or limit, limit) + 1)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-        if len(data) > MAX_FILE_BYTES:
-            raise InputError(f"is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        if len(data) > limit:
+            raise InputError(f"is larger than the limit of {limit >> 20} MiB")
         yield re.sub(r"\r\n?", "\n", to_text(data)).rstrip("\0\x1a")
     except InputError as error:
         error.file = error.file or path
         raise
+
+
+@contextmanager
+def creating(path: Path, overwrite: bool) -> Iterator[Path]:
+    """Yield a draft to write, which takes the file's place only once it is whole."""
+    if path.exists() and not overwrite:
+        raise InputError("exists already; choose another name, or give --force", file=path)
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -2,20 +2,64 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 from simprotocol.binding import Attribute, Child, Message
 from simprotocol.errors import FieldError
 from simprotocol.lab import Pose
-from simprotocol.robot import NAME, ROBOT_ID, BodyType
-from simprotocol.values import COUNT, TRUE_FALSE, YES_NO, Choice, Number, Text
+from simprotocol.robot import NAME, ROBOT_ID, BodyType, Kind, Robot
+from simprotocol.values import COORDINATE, COUNT, ON_OFF, TRUE_FALSE, YES_NO, Choice, Number, Text
+
+MAX_WATCHED = 16
 
 _METRES = Number(0, unit="m")
 
 
 @dataclass(frozen=True)
 class View(Message, tag="View"):
-    """A viewer's registration."""
+    """A viewer's registration. `rate` is the most frames a second that it wants."""
+
+    batch: Annotated[bool | None, Attribute("Batch", ON_OFF)] = None
+    rate: Annotated[float | None, Attribute("Rate", Number(0.1, 1000))] = None
+
+
+class _Ids:
+    def parse(self, text: str) -> list[float]:
+        return [ROBOT_ID.parse(word) for word in text.split()]
+
+    def check(self, value: Any) -> tuple[int, ...]:
+        if len(value) > MAX_WATCHED:
+            raise ValueError(f"may name {MAX_WATCHED} robots, not {len(value)}")
+        return tuple(map(ROBOT_ID.check, value))
+
+    def show(self, value: tuple[int, ...]) -> str:
+        return " ".join(map(str, value))
+
+
+@dataclass(frozen=True)
+class Watch(Message, tag="Watch"):
+    """Ask for these robots' readings with each frame."""
+
+    ids: Annotated[tuple[int, ...], Attribute("Ids", _Ids(), "Id")] = ()
+
+
+@dataclass(frozen=True)
+class Step(Message, tag="Step"):
+    """Run one cycle, then hold."""
+
+
+@dataclass(frozen=True)
+class Speed(Message, tag="Speed"):
+    value: Annotated[float, Attribute("Value", Number(0.001, 1e9))]  # times real time
+
+
+@dataclass(frozen=True)
+class Drop(Message, tag="Drop"):
+    """Put a box on the floor, until it is removed or the run is reset."""
+
+    x: Annotated[float, Attribute("X", COORDINATE)]
+    y: Annotated[float, Attribute("Y", COORDINATE)]
+    size: Annotated[float, Attribute("Size", Number(0.01, 10, "m"))] = 0.5
 
 
 @dataclass(frozen=True)
@@ -88,3 +132,34 @@ class RobotView(Message, tag="Robot"):
     com: Annotated[float, Attribute("CenterOfMovement", Number(0, 1))] = 0.5
     radius: Annotated[float | None, Attribute("Radius", _METRES)] = None
     stale: Annotated[bool, Attribute("Stale", TRUE_FALSE)] = False
+    kind: Annotated[Kind, Attribute("Kind", Choice(Kind))] = Kind.BOX
+    top: Annotated[float, Attribute("Top", _METRES)] = 0.6
+    driven: Annotated[bool, Attribute("Driven", TRUE_FALSE)] = True  # It has an agent.
+
+    @classmethod
+    def of(
+        cls,
+        robot: Robot,
+        time: int,
+        state: RobotState,
+        pose: Pose,
+        collision: bool,
+        collisions: int,
+        stale: bool,
+    ) -> "RobotView":
+        front, rear, side = robot.extent
+        body = robot.type, front + rear, 2 * side, front / (front + rear), robot.radius
+        return cls(
+            robot.name,
+            robot.id,
+            time,
+            state,
+            pose,
+            collision,
+            collisions,
+            "",
+            *body,
+            stale,
+            robot.look,
+            robot.tallness,
+        )

@@ -7,8 +7,10 @@ from simserver.cli.demo import demo
 from simserver.cli.fit import fit
 from simserver.cli.listing import list_
 from simserver.cli.new import new
+from simserver.cli.recordings import export, plot, replay
 from simserver.cli.run import run
 from simserver.cli.test import test
+from simserver.cli.view import view
 
 app = command_group(
     "A headless networked simulator for intelligent wheelchairs.",
@@ -18,6 +20,10 @@ app = command_group(
     test,
     check,
     list_,
+    view,
+    replay,
+    plot,
+    export,
     fit,
     chair,
 )

@@ -1,19 +1,28 @@
 """`simserver demo`"""
 
+from importlib.util import find_spec
 from typing import Annotated
 
 from typer import Option
 
 from simagents.commandline import Seed, number
+from simserver.experiments.recording.attach import Outputs
 from simserver.server.settings import Settings
 
 
 def demo(
-    speed: Annotated[float, Option(help="Times real time.", **number(0.001, 1e9))] = 4,
+    view: Annotated[bool | None, Option(help="With the viewer, if that is installed.")] = None,
+    speed: Annotated[
+        float | None,
+        Option(help="Times real time: 1 with the viewer, else 4.", **number(0.001, 1e9)),
+    ] = None,
     port: Annotated[int, Option(help="0: any free one.", min=0, max=65535)] = 0,
     seed: Seed = None,
 ) -> None:
     """Let chairs run errands on the LIACC floor as UDP clients, then sum up."""
     from simserver.cli.serving import serve_scenario
 
-    serve_scenario("liacc", seed, Settings(port=port, lockstep=True, speed=speed))
+    if view is None and not (view := bool(find_spec("viser"))):
+        print("To watch in a browser, run pip install '.[viewer]' in the checkout.")
+    settings = Settings(port=port, lockstep=True, speed=speed or (1 if view else 4))
+    serve_scenario("liacc", seed, settings, Outputs(), bool(view))

@@ -14,6 +14,8 @@ from simprotocol import InputError
 from simprotocol.codec import DEFAULT_PORT
 from simprotocol.link import LOOPBACK
 from simprotocol.robot import MAX_ID
+from simserver.cli.options import Force, Log, Record
+from simserver.experiments.recording.attach import Outputs
 from simserver.server.settings import Settings
 
 _WORLD, _CLOCK, _NETWORK, _CIBER = "World", "Clock", "Network", "As in Ciber-Rato"
@@ -68,9 +70,10 @@ def run(
     compass: Annotated[bool, _option(_CIBER, "Turn the compass on.", "--compass")] = False,
     show_actions: Annotated[bool, _option(_CIBER, "Log each action.", "--showactions")] = False,
     scoring: Annotated[int | None, _option(_CIBER, "Accepted; no score is computed.")] = None,
-    log_file: Annotated[
-        Path | None, _option(_CIBER, "Accepted; no log is written.", "--log")
-    ] = None,
+    view: Annotated[bool, Option("--view", help="Start the browser viewer too.")] = False,
+    record: Record = None,
+    log_file: Log = None,
+    force: Force = False,
 ) -> None:
     """Serve a lab until Ctrl-C, or a scenario to its end, in real time."""
     from simserver.cli.serving import compile_engine, serve, serve_scenario
@@ -86,8 +89,7 @@ def run(
         networks = tuple(ip_network(text, strict=False) for text in allow or ())
     except ValueError as error:
         raise InputError(f"--allow: {error}; write it as in 192.168.1.0/24") from None
-    if log_file:
-        log.warning("--log has no effect: no log is written")
+    outputs = Outputs(record, log_file, force)
     if show_actions:
         log.setLevel(logging.DEBUG)
     settings = Settings(
@@ -102,13 +104,14 @@ def run(
         cycles=cycles,
         wait=bool(wait),
         wait_for=wait_for,
+        stays=view,
     )
     if what and is_scenario(what):
         if grid or param or gps or beacon or compass or profile != "wheelchair":
             raise InputError(
                 "a scenario sets its own profile, grid and parameters; put them in its file"
             )
-        serve_scenario(what, seed, settings)
+        serve_scenario(what, seed, settings, outputs, view)
         return
     world = load_world(what or lab, grid, param, profile)
     given = world.parameters
@@ -119,7 +122,10 @@ def run(
     if scoring is not None or world.parameters.score_sensor:
         log.warning("contest scores are not computed: --scoring and ScoreSensor have no effect")
     compile_engine()
-    serve(
-        Simulation(world, seed or 0),
-        replace(settings, wait=world.profile.waits if wait is None else wait),
-    )
+    simulation = Simulation(world, seed or 0)
+    with outputs.attached(simulation):
+        serve(
+            simulation,
+            replace(settings, wait=world.profile.waits if wait is None else wait),
+            view=view,
+        )

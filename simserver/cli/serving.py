@@ -3,17 +3,24 @@
 import asyncio
 import gc
 import signal
-from collections.abc import Awaitable, Callable, Mapping
+import subprocess
+import sys
+import threading
+from collections.abc import Awaitable, Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import typer
 
 from simagents.commandline import FAILED
+from simagents.extras import require
 from simkernels.jit import notice_if_slow
 from simprotocol import Lab
 from simprotocol.errors import printable
 from simserver.cli.terminal import Display
 from simserver.engine.simulation import Simulation
-from simserver.server.client import show_address
+from simserver.experiments.recording.attach import Outputs
+from simserver.server.client import Address, local_host, show_address
 from simserver.server.roster import Seat
 from simserver.server.server import Server
 from simserver.server.settings import Settings
@@ -26,14 +33,16 @@ def compile_engine() -> None:
         Simulation(World(Lab(1, 1))).compile()
 
 
-def serve_scenario(name: str, seed: int | None, settings: Settings) -> None:
+def serve_scenario(
+    name: str, seed: int | None, settings: Settings, outputs: Outputs, view: bool
+) -> None:
     from simserver.cli.test import describe
     from simserver.experiments.running import play
     from simserver.experiments.scenario import load_scenario
 
     scenario = load_scenario(name)
     compile_engine()
-    result = play(scenario, seed, settings, serve=serve)
+    result = play(scenario, seed, settings, serve=partial(serve, view=view), outputs=outputs)
     print(describe(result))
     if not result.passed and not result.stopped:
         raise typer.Exit(FAILED)
@@ -44,11 +53,14 @@ def serve(
     settings: Settings,
     seats: Mapping[int, Seat] | None = None,
     alongside: Callable[[Server], Awaitable[None]] | None = None,
+    view: bool = False,
 ) -> None:
+    if view:
+        require("viewer", "viser", "trimesh")
     gc.freeze()  # A full collection would walk all of numba, and miss a cycle.
     # Windows' default loop cannot watch sockets for reading.
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.run(_serve(simulation, settings, seats, alongside))
+        runner.run(_serve(simulation, settings, seats, alongside, view))
 
 
 async def _serve(
@@ -56,9 +68,10 @@ async def _serve(
     settings: Settings,
     seats: Mapping[int, Seat] | None,
     alongside: Callable[[Server], Awaitable[None]] | None,
+    view: bool,
 ) -> None:
     loop, world = asyncio.get_running_loop(), simulation.world
-    with Server(simulation, settings, seats) as server, Display(server.hub):
+    with Server(simulation, settings, seats) as server, Display(server.hub), ExitStack() as helpers:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
         log.info(
@@ -73,5 +86,35 @@ async def _serve(
             log.info("the clock starts when %d robots have joined", settings.wait_for)
         elif settings.wait and not seats:
             log.info("the clock starts on a viewer's Start; --no-wait starts it at once")
+        if view:
+            helpers.enter_context(_viewer(server.address))
         await (alongside(server) if alongside else server.wait())
         log.info("stopped at cycle %d", simulation.time)
+
+
+@contextmanager
+def _viewer(address: Address) -> Iterator[None]:
+    """A process of its own, which ends when its input closes: so also if this one is killed."""
+    flags = ["--host", local_host(address), "--port", str(address[1]), "--attached"]
+    command = [sys.executable, "-m", "simserver", "view", *flags]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command,
+        stdin=pipe,
+        stdout=pipe,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    ) as viewer:
+
+        def relay() -> None:
+            for line in viewer.stdout or ():
+                log.info("%s", printable(line.rstrip()))
+
+        relaying = threading.Thread(target=relay, daemon=True)
+        relaying.start()
+        try:
+            yield
+        finally:
+            viewer.kill()
+            relaying.join(1)

@@ -9,7 +9,9 @@ import typer
 from typer import Argument, Option
 
 from simagents.commandline import FAILED, Json, Seed, number
-from simprotocol.errors import printable
+from simprotocol.errors import InputError, printable
+from simserver.cli.options import Force, Log, Record
+from simserver.experiments.recording.attach import Outputs
 
 if TYPE_CHECKING:
     from simserver.experiments.judge import Result
@@ -24,6 +26,9 @@ def test(
     agent_timeout: Annotated[
         float, Option(help="Seconds until an agent hangs; 0: never.", **number(0, 1e6))
     ] = 5.0,
+    record: Record = None,
+    log_file: Log = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Run scenarios at full speed and check their expectations. Exit 1 if one fails."""
@@ -32,6 +37,8 @@ def test(
     from simserver.experiments.scenario import load_scenario
 
     loaded = [load_scenario(name) for name in scenarios]
+    if (record or log_file) and len(loaded) * seeds > 1:
+        raise InputError("--record and --log take one run: one scenario and one seed")
     compile_engine()
     logging.getLogger("simserver").setLevel(logging.WARNING)
     settings = replace(FULL_SPEED, port=port, agent_timeout=agent_timeout)
@@ -39,7 +46,7 @@ def test(
     for scenario in loaded:
         first = scenario.spec.seed if seed is None else seed
         for each in range(first, first + seeds):
-            result = play(scenario, each, settings, udp)
+            result = play(scenario, each, settings, udp, outputs=Outputs(record, log_file, force))
             all_passed &= result.passed
             print(json.dumps(result.as_json()) if as_json else describe(result), flush=True)
     if not all_passed:

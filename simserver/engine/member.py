@@ -16,6 +16,9 @@ class Member:
     layout: Layout
     leds: Leds = (False, False, False)
     visited: set[int] = field(default_factory=set)
+    # `robot` as XML, whole and in brief, kept once a viewer has needed them.
+    description: bytes = b""
+    attributes: str = ""
     # For the coming cycle, and in the last one.
     saying: str = ""
     heard: tuple[Heard, ...] = ()

@@ -10,6 +10,7 @@ from simprotocol.layout import Phase
 from simprotocol.robot import MAX_ID
 from simserver.engine.contacts import obstruction
 from simserver.engine.crowd import new_crowd, sort_bodies
+from simserver.engine.journal import Journal
 from simserver.engine.member import Member
 from simserver.engine.mission import follow_leds
 from simserver.engine.noise import stream
@@ -31,11 +32,14 @@ class Simulation:
         self.world, self.seed = world, int(seed)
         self._walls = index_walls(world.lab)
         self._targets = target_array(world.lab)
+        self.journals: list[Journal] = []
+        self.has_stepped = False
         self._clear()
 
     def _clear(self) -> None:
         self.time = 0
         self.members: dict[int, Member] = {}
+        self.removed: set[int] = set()
         self._order: list[Member] = []
         self._signalling: set[int] = set()  # those with LEDs, words or requests to see to
         self._listeners: list[Member] = []
@@ -51,14 +55,19 @@ class Simulation:
         if id > MAX_ID:
             raise InputError(f"all {MAX_ID} Ids are taken")
         robot = self.complete(replace(robot, id=id))
-        self._enter(robot, self.starting_pose(robot))
+        self.enter(robot, self.starting_pose(robot))
         return id
 
     def remove(self, id: int) -> None:
         """Take a robot off the floor, which frees its Id."""
+        self._remove(id)
+        self._note("remove", id)
+
+    def _remove(self, id: int) -> None:
         index = self._member(id).index
         del self.members[id], self._order[index]
         self._signalling.discard(id)
+        self.removed.discard(id)
         self._bodies.delete(index, index + 1)
         self._rack.remove(index)
         for member in self._order[index:]:
@@ -70,6 +79,8 @@ class Simulation:
         member = self._member(id)
         if member.obey(actions, self._bodies.rows[member.index]):
             self._signalling.add(id)
+        for journal in self.journals:
+            journal.note("act", id, actions)
 
     def step(self, actions: Mapping[int, Actions] | None = None) -> None:
         """Advance one cycle. Everything moves before anything senses."""
@@ -78,12 +89,16 @@ class Simulation:
                 self.act(id, orders)
         scene = self.sensed()
         given, floor = self.world.parameters, self.world.lab.bounds
-        self.time += 1
+        for journal in self.journals:
+            journal.before_step()
+        self.time, self.has_stepped = self.time + 1, True
         move(scene, floor, self.time, given.cycle_time, given.motors_noise / 100)
         self._rack.sense(self.time)
         for id in self._signalling:
             follow_leds(self.members[id], scene.bodies, self._targets)
-        self.pass_messages()
+        self._pass_messages()
+        for journal in self.journals:
+            journal.after_step()
 
     def reset(self, seed: int | None = None) -> None:
         """Go back to cycle 0, as if the robots had just been added where they first started."""
@@ -92,12 +107,12 @@ class Simulation:
         self._clear()
         for member in members:
             self._enter(member.robot, member.start)
+        self._note("reset", self.seed)
 
     def measures(self, id: int) -> Measures:
         """What the robot's agent is told of this cycle."""
         member = self._member(id)
-        start, end = self._rack.starts[member.index : member.index + 2]
-        numbers = self.numbers[start:end].tolist()
+        numbers = self._row(member)
         return member.layout.measures(
             Phase(self.time), numbers, member.leds, member.granted, member.heard
         )
@@ -134,6 +149,12 @@ class Simulation:
     def starts(self) -> list[int]:
         return self._rack.starts
 
+    def encoded_measures(self, id: int, phase: Phase) -> bytes:
+        member = self.members[id]
+        return member.layout.encode(
+            phase, self._row(member), member.leds, member.granted, member.heard
+        )
+
     def complete(self, robot: Robot) -> Robot:
         return self.world.profile.complete(robot, self.world.parameters.cycle_time)
 
@@ -149,8 +170,13 @@ class Simulation:
             self._rack.sense(self.time)
         return self._scene
 
-    def pass_messages(self) -> None:
-        """Deliver what was said and requested. A stopped server does this much each cycle."""
+    def hold(self) -> None:
+        """A cycle of a stopped clock: only what was said and requested is delivered."""
+        if self._signalling:
+            self._note("hold")
+        self._pass_messages()
+
+    def _pass_messages(self) -> None:
         for member in self._listeners:
             member.heard = ()
         self._listeners = []
@@ -172,6 +198,8 @@ class Simulation:
         body = self.bodies[self._member(id).index]
         body["state"] = body["shown_state"] = REMOVED
         self._scene = None
+        self.removed.add(id)
+        self._note("retire", id)
 
     def refit(self, id: int, robot: Robot) -> None:
         """Give a robot to a new agent: where it stands, at rest, with the body it asks for."""
@@ -179,9 +207,15 @@ class Simulation:
         robot, pose = self.complete(replace(robot, id=id)), pose if self.time else old.start
         if robot.extent != old.robot.extent and robot.type is BodyType.SIMULATED:
             require_room(self._walls, self.bodies[self.bodies["id"] != id], robot, pose)
-        self.remove(id)
+        self._remove(id)
         self._enter(robot, pose).start = old.start
         self.bodies["collisions"][-1] = collisions
+        self._note("refit", id)
+
+    def enter(self, robot: Robot, pose: Pose) -> None:
+        """Put a complete registration at a pose, unchecked."""
+        self._enter(robot, pose)
+        self._note("enter", robot.id)
 
     def compile(self) -> None:
         """Load or compile every kernel now, so that none does while a clock runs."""
@@ -202,6 +236,16 @@ class Simulation:
         self._bodies.append(body)
         self._scene = None
         return member
+
+    def _row(self, member: Member) -> Array:
+        if self._scene is None:
+            self.sensed()
+        starts = self._rack.starts
+        return self._rack.numbers[starts[member.index] : starts[member.index + 1]]
+
+    def _note(self, event: str, id: int = 0) -> None:
+        for journal in self.journals:
+            journal.note(event, id)
 
     def _member(self, id: int) -> Member:
         try:

@@ -6,11 +6,11 @@ from time import monotonic
 
 from simprotocol import LinkError, Refused
 from simprotocol.agent import drive_all
-from simprotocol.link import LOOPBACK
 from simserver.experiments.commands import Command
 from simserver.experiments.judge import Judge
 from simserver.experiments.stage import Role, Stage
 from simserver.experiments.supervision import STARTUP, AgentFailure, Supervisor
+from simserver.server.client import local_host
 from simserver.server.roster import Seat
 from simserver.server.server import Server
 from simserver.server.throttle import log
@@ -43,6 +43,9 @@ class Performance:
         def watch() -> None:
             if not self._judge.done:
                 self._judge.observe()
+                if self._judge.done and not ends:
+                    verdict = "passed" if self._judge.result().passed else "failed"
+                    log.info("the scenario has %s; the server stays until Ctrl-C", verdict)
             hub.done = hub.done or (ends and self._judge.done)
 
         hub.watchers.append(watch)
@@ -58,8 +61,7 @@ class Performance:
 
     async def _gather_agents(self) -> None:
         roster, roles = self._server.hub.roster, self._stage.roles
-        host, port = self._server.address[:2]
-        host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host) or str(host)
+        host, port = local_host(self._server.address), self._server.address[1]
         externals = [role for role in roles if role.is_remote and not role.entry.command]
         commands = [role for role in roles if role.entry.command]
         for role in () if commands else externals:

@@ -14,6 +14,7 @@ from simserver.engine.simulation import Simulation
 from simserver.experiments.judge import STOPPED, Judge, Result
 from simserver.experiments.networked import Performance, seats_of
 from simserver.experiments.reaper import reaping
+from simserver.experiments.recording.attach import Outputs
 from simserver.experiments.scenario import Scenario, load_scenario
 from simserver.experiments.stage import Stage
 from simserver.experiments.supervision import AgentFailure, Supervisor
@@ -25,6 +26,7 @@ Alongside = Callable[[Server], Coroutine[Any, Any, None]]
 Serve = Callable[[Simulation, Settings, Mapping[int, Seat], Alongside], None]
 
 FULL_SPEED = Settings(port=0, lockstep=True, speed=1e9)  # also when no agent is left
+NO_OUTPUTS = Outputs()
 _EXTERNAL_PATIENCE = 60.0
 
 
@@ -39,6 +41,7 @@ def play(
     settings: Settings = FULL_SPEED,
     udp: bool = False,
     serve: Serve | None = None,
+    outputs: Outputs = NO_OUTPUTS,
 ) -> Result:
     """In-process, unless `udp` or `serve` is given or an agent is another program."""
     spec = scenario.spec
@@ -51,6 +54,7 @@ def play(
             cleanup.enter_context(redirect_stdout(sys.stderr))  # Agents' prints are not results.
         try:
             stage = supervisor.run(lambda: Stage(scenario, seed, supervisor))
+            cleanup.enter_context(outputs.attached(stage.simulation))
             judge = watching = Judge(stage)
             if udp or serve or any(entry.is_remote for entry in spec.robots):
                 _over_udp(stage, judge, supervisor, settings, serve)

@@ -7,13 +7,13 @@ from simagents.catalog import BUNDLED, Adapted, make_agent
 from simagents.chairs import INTELLWHEELS, MODELS
 from simagents.hardware.modes import OnChair
 from simagents.hardware.serialchair import SerialChair
-from simprotocol import Agent, BodyType, Briefing, Robot
+from simprotocol import Agent, BodyType, Briefing, Kind, Robot
 from simserver.engine.simulation import Simulation
 from simserver.experiments.emulator import EmulatedChair, SteppedPort
 from simserver.experiments.scenario import Scenario, blaming
 from simserver.experiments.spec import Entry
 from simserver.experiments.supervision import STARTUP, Supervised, Supervisor
-from simserver.server.audience import brief
+from simserver.server.reference import brief
 
 _STAND_IN = Robot("stand-in", radius=0.01)  # until another program says what body it has
 
@@ -101,7 +101,11 @@ def _body(entry: Entry, agent: Agent | None) -> Robot:
         if (entry.agent or "").lower() not in BUNDLED:  # An agent may not free itself of physics.
             robot = replace(robot, type=BodyType.SIMULATED)
     else:
-        robot = _STAND_IN if (entry.agent or entry.command) and not entry.body else Robot("box")
+        robot = (
+            _STAND_IN
+            if (entry.agent or entry.command) and not entry.body
+            else Robot("box", kind=None if entry.is_remote else Kind.BOX)
+        )
     given = entry.body.given() if entry.body else {}
     if "radius" in given:
         robot = replace(robot, length=None, width=None, com=None)

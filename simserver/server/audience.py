@@ -1,81 +1,73 @@
-"""Serves viewers their state, and anyone the map."""
+"""Serves viewers the state of each cycle."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
-from simprotocol import Briefing, InputError, RobotState, encode
-from simprotocol.codec import MAX_DATAGRAM
-from simprotocol.parts import PARTS_PER_REQUEST, split
-from simserver.engine.noise import stream
+from simprotocol import RobotState, View, encode
+from simprotocol.layout import Phase
+from simprotocol.parts import SAFE_DATAGRAM, split
 from simserver.engine.simulation import Simulation
 from simserver.server.client import Client
 from simserver.server.roster import Roster
-from simserver.server.views import grid_in_use, robot_views
+from simserver.server.views import robot_views
 
 _PROBE_EVERY = 2.0
-
-
-def brief(simulation: Simulation, id: int) -> Briefing:
-    world, member = simulation.world, simulation.members[id]
-    robot = replace(member.robot, x=member.start.x, y=member.start.y, heading=member.start.heading)
-    return Briefing(
-        robot, world.parameters, world.lab, seed=stream(simulation.seed, id, "agent") >> 32
-    )
-
-
-class Answer:
-    """Encoded once, since a large one takes a while."""
-
-    def __init__(self, datagram: bytes) -> None:
-        self._whole, self._parts = datagram, split(datagram)
-
-    def send(self, client: Client, first: int | None) -> None:
-        if first is not None:
-            for part in self._parts[first : first + PARTS_PER_REQUEST]:
-                client.line.send(part)
-        elif len(self._whole) <= MAX_DATAGRAM:
-            client.line.send(self._whole)
-        else:
-            raise InputError(f"the answer has {len(self._whole)} bytes, too many for one datagram")
+_HEADER_ROOM = 200
 
 
 class Audience:
     def __init__(self, simulation: Simulation, roster: Roster) -> None:
         self._simulation, self._roster = simulation, roster
-        self._true_lab = self._stated_lab = Answer(encode(simulation.world.lab))
-        if seat := next(iter(roster.seats.values()), None):
-            self._stated_lab = Answer(encode(seat.briefing.lab))
-        self._shown_at = 0.0
+        self._frame = 0
 
-    def show(self, clock: RobotState | None, now: float) -> None:
-        members = self._simulation.members.values()
-        if members or not self._roster.viewers:
-            self._shown_at = now
-        elif now - self._shown_at > _PROBE_EVERY:  # Only sending shows that a viewer has gone.
-            self._shown_at = now
-            for viewer in self._roster.viewers:
-                viewer.line.send(viewer.reply)
-        if self._roster.viewers:
-            for view in robot_views(self._simulation, clock, members):
-                self.tell(view + b"\0")
+    def show(self, clock: RobotState | None, phase: Phase, now: float) -> None:
+        views: list[bytes] | None = None
+        self._frame += 1
+        for viewer in self._roster.viewers:
+            wish = viewer.registration
+            assert isinstance(wish, View)
+            if now < viewer.due_at:
+                continue
+            if wish.rate:
+                viewer.due_at = max(viewer.due_at + 1 / wish.rate, now)
+            if views is None:
+                members = self._simulation.members.values()
+                views = robot_views(self._simulation, clock, members, self._roster.agents)
+            if wish.batch:
+                datagrams = [*self._readings(viewer, phase), *self._batches(views, clock)]
+            else:
+                datagrams = [view + b"\0" for view in views]
+            if not datagrams and now - viewer.shown_at > _PROBE_EVERY:
+                datagrams = [viewer.reply]  # Only sending shows that a viewer has gone.
+            for datagram in datagrams:
+                viewer.line.send(datagram)
+                viewer.shown_at = now
 
     def show_removal(self, id: int) -> None:
         self._simulation.retire(id)
         if self._roster.viewers:
-            (view,) = robot_views(self._simulation, None, [self._simulation.members[id]])
+            (view,) = robot_views(self._simulation, None, [self._simulation.members[id]], ())
             self.tell(view + b"\0")
 
     def tell(self, datagram: bytes) -> None:
         for viewer in self._roster.viewers:
             viewer.line.send(datagram)
 
-    def send_lab(self, client: Client, first: int | None) -> None:
-        (self._stated_lab if client.id else self._true_lab).send(client, first)
+    def _batches(self, views: list[bytes], clock: RobotState | None) -> Iterator[bytes]:
+        head = (
+            f'<Bodies Frame="{self._frame}" Time="{self._simulation.time}"'
+            f' State="{clock or RobotState.RUNNING}" Count="{len(views)}" First="%d">%b</Bodies>\0'
+        ).encode()
+        first = size = 0
+        for index, view in enumerate(views):
+            if size + len(view) > SAFE_DATAGRAM - _HEADER_ROOM:
+                yield head % (first, b"".join(views[first:index]))
+                first, size = index, 0
+            size += len(view)
+        yield head % (first, b"".join(views[first:]))
 
-    def send_grid(self, client: Client) -> None:
-        Answer(encode(grid_in_use(self._simulation))).send(client, None)
-
-    def send_briefing(self, client: Client, first: int) -> None:
-        briefing = brief(self._simulation, client.id)
-        if seat := self._roster.seats.get(client.id):
-            briefing = replace(seat.briefing, robot=briefing.robot)
-        Answer(encode(briefing)).send(client, first)
+    def _readings(self, viewer: Client, phase: Phase) -> Iterator[bytes]:
+        for id in viewer.watched:
+            if member := self._simulation.members.get(id):
+                measures = self._simulation.encoded_measures(id, phase)[:-1]
+                member.description = member.description or encode(member.robot)[:-1]
+                yield from split(b"<Readings>%b%b</Readings>\0" % (member.description, measures))

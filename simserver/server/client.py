@@ -32,6 +32,9 @@ class Client:
     line: Line
     registration: Robot | View
     heard_at: float
+    shown_at: float  # A viewer was last sent something then,
+    due_at: float = 0.0  # and wants no frame before this.
+    watched: tuple[int, ...] = ()
     id: int = 0  # its robot's; 0 for a viewer
     is_new: bool = False  # Its robot came with it.
     reply: bytes = b""
@@ -51,3 +54,8 @@ class Client:
 def show_address(address: Address) -> str:
     host, port = address[:2]
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def local_host(listening: Address) -> str:
+    """Where a program on this machine reaches a server that listens there."""
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(listening[0]) or str(listening[0])

@@ -22,14 +22,14 @@ from simprotocol.codec import decode_from_client
 from simprotocol.errors import printable
 from simprotocol.layout import Phase
 from simprotocol.robot import Bye, Ping
-from simprotocol.viewing import GridRequest, LabRequest
+from simprotocol.viewing import Drop, GridRequest, LabRequest, Speed, Step, Watch
 from simserver.engine.simulation import Simulation
-from simserver.engine.state import REMOVED
 from simserver.server.audience import Audience
 from simserver.server.client import Address, Client, Network
 from simserver.server.lockstep import REPEAT, Turn
 from simserver.server.pace import Pace
 from simserver.server.reception import Reception
+from simserver.server.reference import Reference
 from simserver.server.roster import Roster, Seat
 from simserver.server.settings import MESSAGES_PER_CYCLE, MESSAGES_PER_SECOND, Settings
 from simserver.server.throttle import BoundedLog, log
@@ -50,6 +50,7 @@ class Hub:
         self.simulation, self.settings, self._clock = simulation, settings, clock
         self.roster = Roster(simulation, settings, network, seats or {})
         self.audience = Audience(simulation, self.roster)
+        self._reference = Reference(simulation, self.roster)
         self.roster.on_drop = lambda client: self._turn.waiting.discard(client)
         self.roster.on_removal = self.audience.show_removal
         self.watchers: list[Callable[[], None]] = []  # called after each step
@@ -69,6 +70,7 @@ class Hub:
         self._awaited_robots = self.settings.wait_for
         self.running = not (self._waits or self.settings.wait_for)
         self._announced = self.running and not self.roster.agents  # Agents know that it runs.
+        self._is_single_step = False
         self._turn = Turn()
 
     @property
@@ -164,12 +166,14 @@ class Hub:
             simulation.step()
             for watcher in self.watchers:
                 watcher()
+            self.running = not self._is_single_step
         else:
-            simulation.pass_messages()
+            simulation.hold()
             self._stood_at = self._clock()
         start, stop = self.running and not was_over, not self.running and not was_over
-        self._send_measures(Phase(simulation.time, start, stop, self._run))
-        self.audience.show(state, self._clock())
+        phase = Phase(simulation.time, start, stop, self._run)
+        self._send_measures(phase)
+        self.audience.show(state, phase, self._clock())
         self._announced = self.running
         if self.over and not was_over:
             log.info("the run is over after %d cycles (SimTime)", simulation.time)
@@ -182,11 +186,8 @@ class Hub:
         now, is_moving = self._clock(), self.clock_state is None
         period = self.simulation.world.parameters.cycle_time
         if is_moving and self.settings.lockstep:
-            states = self.simulation.bodies["state"].tolist()
-            members = self.simulation.members
-            agents = [
-                a for id, a in self.roster.agents.items() if states[members[id].index] != REMOVED
-            ]
+            removed = self.simulation.removed
+            agents = [agent for id, agent in self.roster.agents.items() if id not in removed]
             self._turn = Turn(agents, now, self.settings.agent_timeout)
         else:
             self._turn = Turn()
@@ -199,18 +200,9 @@ class Hub:
 
     def _send_measures(self, phase: Phase) -> None:
         simulation = self.simulation
-        numbers, starts = simulation.numbers.tolist(), simulation.starts
-        states = simulation.bodies["state"].tolist()
+        ended, removed = Phase(phase.time, False, False, phase.run), simulation.removed
         for id, agent in self.roster.agents.items():
-            member = simulation.members[id]
-            row = member.index
-            agent.measures = member.layout.encode(
-                phase._replace(start=False, stop=False) if states[row] == REMOVED else phase,
-                numbers[starts[row] : starts[row + 1]],
-                member.leds,
-                member.granted,
-                member.heard,
-            )
+            agent.measures = simulation.encoded_measures(id, ended if id in removed else phase)
             agent.allowance.spent -= MESSAGES_PER_CYCLE
         # Apart from the encoding: each send may wake an agent, which then empties our caches.
         for agent in self.roster.agents.values():
@@ -241,9 +233,9 @@ class Hub:
                 self._note(f"{client} left")
                 self.roster.remove_robot(client.id) if client.id else self.roster.drop(client)
             case LabRequest():
-                self.audience.send_lab(client, message.first)
+                self._reference.send_lab(client, message.first)
             case BriefingRequest() if client.id:
-                self.audience.send_briefing(client, message.first)
+                self._reference.send_briefing(client, message.first)
             case _ if client.id:
                 raise InputError(f"only a viewer may send <{message.tag}>")
             case _:
@@ -252,11 +244,22 @@ class Hub:
     def _command(self, viewer: Client, message: Message) -> None:
         match message:
             case GridRequest():
-                self.audience.send_grid(viewer)
+                self._reference.send_grid(viewer)
             case Start():
                 self.start()
             case Stop():
                 self.running, self._awaited_robots, self._turn = False, 0, Turn()
+            case Step():
+                self.start()
+                self._is_single_step = True
+            case Speed():
+                self.speed, self._pace.due = message.value, self._clock()
+            case Watch():
+                viewer.watched = message.ids
+            case Drop():
+                self.roster.drop_box(message)
+            case Remove() if message.id in self.roster.boxes:
+                self.roster.remove_robot(message.id)
             case Remove():
                 self.simulation.retire(message.id)
                 self._turn.waiting -= {self.roster.agents.get(message.id)}
@@ -267,10 +270,13 @@ class Hub:
 
     def start(self, also_after_resets: bool = False) -> None:
         self._waits &= not also_after_resets
+        self._is_single_step = False
         if not self.running:
             self.running, self._announced, self._awaited_robots = True, False, 0
 
     def _reset(self) -> None:
+        for id in list(self.roster.boxes):
+            self.roster.remove_robot(id)
         self.simulation.reset()
         self._run += 1
         for agent in self.roster.agents.values():

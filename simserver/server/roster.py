@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from simprotocol import Briefing, InputError, Reply, Robot, RobotState, View, encode
+from simprotocol import Briefing, InputError, Reply, Robot, View, encode
 from simprotocol.errors import quoted
+from simprotocol.robot import Kind
+from simprotocol.viewing import Drop
 from simserver.engine.simulation import Simulation
 from simserver.server.client import Address, Client, Network
 from simserver.server.settings import MAX_VIEWERS, TAKEOVER_AFTER, Settings
@@ -35,6 +37,7 @@ class Roster:
         self.clients: dict[Address, Client] = {}
         self.agents: dict[int, Client] = {}
         self.viewers: list[Client] = []
+        self.boxes: set[int] = set()  # the obstacles that viewers have dropped
         self.on_drop: Callable[[Client], None] = lambda client: None
         self.on_removal: Callable[[int], None] = lambda id: None
 
@@ -46,7 +49,7 @@ class Roster:
             if now - quietest.heard_at < _VIEWER_GIVES_WAY_AFTER:
                 raise InputError(f"the limit of {MAX_VIEWERS} viewers is reached; close one")
             self.drop(quietest)
-        client = Client(address, self._network.open(address), registration, now)
+        client = Client(address, self._network.open(address), registration, now, now)
         if isinstance(registration, View):
             self.viewers.append(client)
         else:
@@ -74,7 +77,12 @@ class Roster:
         client.line.close()
         self.on_drop(client)
 
+    def drop_box(self, drop: Drop) -> None:
+        box = Robot("box", length=drop.size, width=drop.size, x=drop.x, y=drop.y, kind=Kind.BOX)
+        self.boxes.add(self._add(box))
+
     def remove_robot(self, id: int) -> None:
+        self.boxes.discard(id)
         if agent := self.agents.get(id):
             self.drop(agent)
         if id not in self.seats:
@@ -89,6 +97,7 @@ class Roster:
             return self._add(robot), True
         if (seat := self.seats.get(id)) is None:
             simulation.refit(id, robot)
+            self.boxes.discard(id)
             return id, False
         planned = seat.briefing.robot
         simulation.refit(
@@ -140,4 +149,4 @@ class Roster:
         return simulation.add(robot)
 
     def _is_removed(self, id: int) -> bool:
-        return self._simulation.state(id) is RobotState.REMOVED
+        return id in self._simulation.removed

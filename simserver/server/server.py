@@ -68,7 +68,9 @@ class Server:
             self.hub.receive(address, datagram)
         except Exception as error:  # A fault of ours, but no datagram may stop the clock.
             self._report(f"internal error on the datagram {datagram[:200]!r}: {error!r}")
-        if self._lockstep:
+        if not datagram.startswith(b"<Act"):  # A command may bring the next cycle forward.
+            self._wake()
+        elif self._lockstep:
             self._wake()
             if not self._alert_until:
                 self._loop.call_soon(self._stay_alert)

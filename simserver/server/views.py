@@ -1,9 +1,9 @@
 """What viewers are sent."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Container
 
-from simprotocol import Grid, Pose, RobotState
+from simprotocol import Grid, Pose, Robot, RobotState
 from simprotocol.markup import escape
 from simserver.engine.member import Member
 from simserver.engine.simulation import Simulation
@@ -12,8 +12,20 @@ from simserver.engine.state import FINISHED, STATES
 _COLUMNS = ["shown_state", "collision", "collisions", "stale", "x", "y", "heading"]
 
 
+def body_attributes(robot: Robot) -> str:
+    front, rear, side = robot.extent
+    radius = f' Radius="{robot.radius:.10g}"' if robot.radius else ""
+    return (
+        f' Type="{robot.type}" Width="{front + rear:.10g}" Height="{2 * side:.10g}"'
+        f' CenterOfMovement="{robot.com:.10g}"{radius} Kind="{robot.look}" Top="{robot.tallness:g}"'
+    )
+
+
 def robot_views(
-    simulation: Simulation, clock: RobotState | None, members: Collection[Member]
+    simulation: Simulation,
+    clock: RobotState | None,
+    members: Collection[Member],
+    driven: Container[int],
 ) -> list[bytes]:
     """A <Robot> for each. `clock`, if given, is the state of all that have not finished."""
     rows = simulation.bodies[_COLUMNS][[member.index for member in members]].tolist()
@@ -22,16 +34,14 @@ def robot_views(
     for member, row in zip(members, rows, strict=True):
         state, collision, collisions, stale, x, y, heading = row
         robot = member.robot
-        front, rear, side = robot.extent
+        member.attributes = member.attributes or body_attributes(robot)
         visited = "".join("01"[target in member.visited] for target in targets)
-        radius = f' Radius="{robot.radius:.10g}"' if robot.radius else ""
         views.append(
             f'<Robot Name="{escape(robot.name)}" Id="{robot.id}" Time="{simulation.time}"'
             f' State="{clock if clock and state < FINISHED else STATES[state]}"'
             f' Collision="{collision}" Collisions="{collisions}" VisitedMask="{visited}"'
             ' Score="0" ArrivalTime="0" ReturningTime="0"'  # The Qt viewer shows junk without them.
-            f' Type="{robot.type}" Width="{front + rear:.10g}" Height="{2 * side:.10g}"'
-            f' CenterOfMovement="{robot.com:.10g}"{radius} Stale="{stale}">'
+            f'{member.attributes} Stale="{stale}" Driven="{robot.id in driven}">'
             f'<Position X="{x:.6f}" Y="{y:.6f}" Dir="{math.degrees(heading):.4f}"/>'
             "</Robot>".encode()
         )

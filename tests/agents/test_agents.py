@@ -12,7 +12,7 @@ from simagents.script import Script
 from simagents.shared import SharedControl
 from simagents.wander import Wander
 from simprotocol import Actions, Goal, InputError, Lab, Robot, Wall
-from simserver.server.audience import brief
+from simserver.server.reference import brief
 from tests.support import room
 
 

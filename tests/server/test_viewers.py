@@ -1,4 +1,6 @@
-from simprotocol import Wall
+from lxml import etree
+
+from simprotocol import Robot, Wall
 from tests.support import Raw, room, serving
 
 
@@ -64,3 +66,20 @@ def test_a_removed_robot_is_no_obstacle_and_its_id_is_free():
         viewer.send('<Robot Removed="Yes" Id="1"/>')
         viewer.next("Robot", state_is("Removed"))
         assert Raw(server.port, '<Robot Name="b" Id="1" X="5" Y="5"/>').reply.get("Status") == "Ok"
+
+
+def test_a_batch_viewer_gets_every_body_in_small_datagrams_at_its_rate_and_chosen_readings():
+    simulation = room(size=60, cycle_time=0.01)
+    for _ in range(100):
+        simulation.add(Robot("r"))
+    with serving(simulation) as server:
+        viewer = Raw(server.port, '<View Batch="On" Rate="10"/>')
+        viewer.send('<Watch Ids="7"/>')
+        assert viewer.next("Readings")[0].get("Id") == "7"
+        batches = [viewer.next("Bodies")]
+        while len({batch.get("Frame") for batch in batches}) < 6:
+            batches.append(viewer.next("Bodies"))
+    first = [batch for batch in batches if batch.get("Frame") == batches[0].get("Frame")]
+    assert [int(robot.get("Id")) for batch in first for robot in batch] == list(range(1, 101))
+    assert 1 < len(first) < 8 and all(len(etree.tostring(batch)) < 9216 for batch in batches)
+    assert int(batches[-1].get("Frame")) - int(batches[0].get("Frame")) > 10

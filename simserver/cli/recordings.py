@@ -1,0 +1,88 @@
+"""`simserver replay`, `plot` and `export`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from simagents.commandline import FAILED
+from simagents.extras import require
+from simprotocol import InputError
+from simprotocol.link import LOOPBACK
+from simserver.cli.options import Force, HttpHost, HttpPort, Models
+
+File = Annotated[Path, Argument(help="A recording, or a Ciber-Rato log.")]
+
+
+def replay(
+    file: File,
+    verify: Annotated[bool, Option("--verify", help="Run its actions again, and compare.")] = False,
+    http_port: HttpPort = 8080,
+    http_host: HttpHost = LOOPBACK,
+    model: Models = None,
+) -> None:
+    """Play a recording in the browser, or verify it."""
+    from simserver.experiments.recording.reader import is_mcap, open_replay, read_recording
+
+    if not verify:
+        require("viewer", "viser", "trimesh")
+        from simserver.viewer.app import Viewer
+        from simserver.viewer.player import Player
+
+        Viewer(Player(open_replay(file)), http_host, http_port, model or []).run()
+        return
+    from simserver.cli.serving import compile_engine
+    from simserver.experiments.recording.verify import first_difference
+
+    if not is_mcap(file):
+        raise InputError("only an MCAP recording can be verified: a log has no seed", file=file)
+    recording = read_recording(file)
+    compile_engine()
+    difference = first_difference(recording)
+    print(f"differs at {difference}" if difference else f"all {len(recording.cycles)} cycles agree")
+    if difference:
+        raise typer.Exit(FAILED)
+
+
+def plot(
+    file: File,
+    output: Annotated[Path, Option("--output", "-o", help="PNG, SVG or PDF.")] = Path("run.png"),
+    force: Force = False,
+) -> None:
+    """Draw a recording's trajectories over its map."""
+    from simprotocol.text import creating
+    from simserver.experiments.plotting import draw_lab, draw_paths
+    from simserver.experiments.recording.export import paths
+    from simserver.experiments.recording.reader import open_replay
+
+    kind = output.suffix[1:].lower()
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError("give the picture the ending .png, .svg or .pdf", file=output)
+    run = open_replay(file)
+    figure, axes = draw_lab(run.lab, width=12)
+    draw_paths(axes, paths(run))
+    with creating(output, force) as draft:
+        figure.savefig(draft, format=kind, dpi=130)
+
+
+def export(
+    file: File,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Standard output without it.")
+    ] = None,
+    readings: Annotated[bool, Option("--readings", help="Add a column for each reading.")] = False,
+    force: Force = False,
+) -> None:
+    """Write a recording as CSV: a row for each robot in each cycle."""
+    from simprotocol.text import creating
+    from simserver.experiments.recording.export import write_csv
+    from simserver.experiments.recording.reader import open_replay
+
+    run = open_replay(file)
+    if output is None:
+        write_csv(run, sys.stdout, readings)
+        return
+    with creating(output, force) as draft, draft.open("w", encoding="utf-8", newline="") as table:
+        write_csv(run, table, readings)

@@ -1,0 +1,32 @@
+"""`simserver view`"""
+
+import os
+import sys
+import threading
+from typing import Annotated
+
+from typer import Option
+
+from simagents.commandline import Host, Port
+from simagents.extras import require
+from simprotocol.codec import DEFAULT_PORT
+from simprotocol.link import LOOPBACK
+from simserver.cli.options import HttpHost, HttpPort, Models
+
+
+def view(
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+    http_port: HttpPort = 8080,
+    http_host: HttpHost = LOOPBACK,
+    model: Models = None,
+    attached: Annotated[bool, Option("--attached", hidden=True)] = False,
+) -> None:
+    """Watch and control a server in the browser."""
+    require("viewer", "viser", "trimesh")
+    from simserver.viewer.app import Viewer
+    from simserver.viewer.live import Live
+
+    if attached:
+        threading.Thread(target=lambda: os._exit(len(sys.stdin.read())), daemon=True).start()
+    Viewer(Live(host, port), http_host, http_port, model or []).run()

@@ -1,0 +1,13 @@
+"""How a recorder learns all that is done to a simulation."""
+
+from typing import Protocol
+
+from simprotocol import Actions
+
+
+class Journal(Protocol):
+    def note(self, event: str, id: int = 0, actions: Actions | None = None) -> None:
+        """After `enter`, `refit`, `remove`, `retire`, `act`, `hold` or `reset`."""
+
+    def before_step(self) -> None: ...
+    def after_step(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Recordings of runs: our own in MCAP, and Ciber-Rato's logs."""

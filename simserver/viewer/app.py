@@ -1,0 +1,102 @@
+"""The viewer: draws a source's frames for any number of tabs."""
+
+from contextlib import suppress
+from time import monotonic, sleep
+
+import viser
+
+from simprotocol import Lab, RobotState, RobotView
+from simprotocol.replay import Frame
+from simprotocol.viewing import MAX_WATCHED
+from simserver.viewer.bodies import Bodies
+from simserver.viewer.models import read_models
+from simserver.viewer.overlays import Lines, Trails, sensor_strokes
+from simserver.viewer.page import address_of, draw_grid, draw_lab, open_page, paragraph
+from simserver.viewer.source import Source
+from simserver.viewer.tab import Tab
+
+_PERIOD = 0.04
+_SWITCHES = {"Names": True, "Metre grid": True, "Trails": True, "Sensors": True}
+
+
+class Viewer:
+    def __init__(self, source: Source, host: str, port: int, models: list[str]) -> None:
+        meshes = read_models(models)
+        self._source, self.page = source, open_page(host, port, "simserver")
+        gui, scene = self.page.gui, self.page.scene
+        self._status = gui.add_html("", order=0)
+        with gui.add_folder(None, order=1):
+            source.add_controls(gui)
+        with gui.add_folder("Show", order=25):
+            self._switches = {name: gui.add_checkbox(name, on) for name, on in _SWITCHES.items()}
+        self._bodies, self._trails = Bodies(scene, meshes), Trails()
+        self._trail_lines, self._sensor_lines = (
+            Lines(scene, "/trails", 2),
+            Lines(scene, "/sensors", 1.2),
+        )
+        self._tabs: dict[int, Tab] = {}
+        self._lab: Lab | None = None
+        self._drawn: object = None
+
+    def run(self) -> None:
+        print(f"the viewer is at {address_of(self.page)}", flush=True)
+        with suppress(KeyboardInterrupt):
+            while True:
+                began = monotonic()
+                self.update()
+                sleep(max(_PERIOD - (monotonic() - began), monotonic() - began))
+        for tab in self._tabs.values():
+            tab.close()
+
+    def update(self) -> None:
+        source = self._source
+        source.update()
+        self._follow_tabs(self.page.get_clients())
+        lab, frame = source.lab, source.frame
+        if not lab or not frame:
+            self._status.content = paragraph(source.status)
+            return
+        if lab is not self._lab:
+            draw_lab(self.page.scene, lab)
+            self._lab, self._grid = lab, draw_grid(self.page.scene, lab, True)
+        robots = [robot for robot in frame.robots if robot.state is not RobotState.REMOVED]
+        seconds = frame.time * source.parameters.cycle_time
+        self._status.content = paragraph(
+            f"{source.status} · {seconds:.1f} s · cycle {frame.time} · {len(robots)} bodies"
+        )
+
+        chosen = [tab.chosen for tab in self._tabs.values() if tab.chosen]
+        sensing = [
+            r.id
+            for r in robots
+            if r.type != "Door" and r.kind != "Person" and (r.driven or r.type == "Fixed")
+        ]
+        shown = chosen or sensing if self._switches["Sensors"].value else []
+        source.watched = list(dict.fromkeys(chosen + shown))[:MAX_WATCHED]
+        state = frame, [switch.value for switch in self._switches.values()], source.watched
+        with self.page.atomic():
+            if state != self._drawn or self._bodies.is_flashing:
+                self._drawn = state
+                self._draw(frame, robots, set(shown[:MAX_WATCHED]))
+            for tab in self._tabs.values():
+                tab.update(lab, frame, robots)
+
+    def _draw(self, frame: Frame, robots: list[RobotView], sensing: set[int]) -> None:
+        is_on = {name: switch.value for name, switch in self._switches.items()}
+        self._grid.visible = is_on["Metre grid"]
+        self._bodies.draw(robots)
+        self._bodies.label(robots if is_on["Names"] else [])
+        trails = self._trails.extend(frame.time, robots)
+        self._trail_lines.draw(trails if is_on["Trails"] else [])
+        watched = [
+            (r, readings) for r in robots if r.id in sensing and (readings := frame.readings(r.id))
+        ]
+        self._sensor_lines.draw(
+            [s for view, readings in watched for s in sensor_strokes(view, *readings)]
+        )
+
+    def _follow_tabs(self, clients: dict[int, viser.ClientHandle]) -> None:
+        for id in self._tabs.keys() - clients.keys():
+            self._tabs.pop(id).close()
+        for id in clients.keys() - self._tabs.keys():
+            self._tabs[id] = Tab(clients[id], self._source)

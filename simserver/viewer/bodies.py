@@ -1,0 +1,134 @@
+"""Draws the bodies of a frame: one batch for each part of each model."""
+
+from collections.abc import Mapping, Sequence
+from time import monotonic
+
+import numpy as np
+import trimesh
+import viser
+
+from simprotocol import BodyType, RobotView
+from simserver.viewer.models import Colour, built_in, fitted
+from simserver.viewer.page import linear
+
+_PALETTE = (
+    (49, 115, 214),
+    (22, 160, 133),
+    (128, 90, 213),
+    (14, 165, 200),
+    (190, 70, 160),
+    (90, 150, 50),
+)
+_REAL, _STALE, _DOOR, _BOX, _CONTACT = (
+    (245, 130, 20),
+    (175, 170, 165),
+    (181, 131, 80),
+    (150, 140, 125),
+    (235, 40, 40),
+)
+_FLASH = 0.4  # seconds, so that a contact of one cycle is seen
+_MOST_DETAILED = 150
+_MOST_NAMED = 60
+
+Key = tuple[str, float, bool, bool]  # the model, COM, whether it is detailed, whether it is stale
+
+
+def colour_of(robot: RobotView) -> Colour:
+    if robot.type is BodyType.REAL:
+        return _STALE if robot.stale else _REAL
+    if robot.type is BodyType.DOOR:
+        return _DOOR
+    return _BOX if robot.kind == "Box" and not robot.radius else _PALETTE[robot.id % len(_PALETTE)]
+
+
+class Bodies:
+    def __init__(self, scene: viser.SceneApi, models: Mapping[str, trimesh.Trimesh]) -> None:
+        self._scene, self._models = scene, models
+        self._batches: dict[Key, list[tuple[viser.BatchedMeshHandle, bool]]] = {}
+        self._labels: dict[tuple[int, str], viser.LabelHandle] = {}
+        self._contacts: dict[int, tuple[int, float]] = {}  # each one's count, and when it rose
+        self._serial = 0
+
+    def draw(self, robots: Sequence[RobotView]) -> None:
+        now, groups = monotonic(), dict[Key, list[RobotView]]()
+        contacts, self._contacts = self._contacts, {}
+        for robot in robots:
+            count, at = contacts.get(robot.id, (robot.collisions, 0.0))
+            self._contacts[robot.id] = (
+                robot.collisions,
+                now if robot.collisions > count or robot.collision else at,
+            )
+            key = (
+                self._model_of(robot),
+                round(robot.com, 2),
+                len(robots) <= _MOST_DETAILED,
+                robot.stale,
+            )
+            groups.setdefault(key, []).append(robot)
+        for key in self._batches.keys() - groups.keys():
+            for handle, _ in self._batches.pop(key):
+                handle.remove()
+        for key, group in groups.items():
+            colours = [
+                _CONTACT if now - self._contacts[r.id][1] < _FLASH else colour_of(r) for r in group
+            ]
+            self._draw_group(key, group, linear(colours))
+
+    @property
+    def is_flashing(self) -> bool:
+        return any(monotonic() - at < 2 * _FLASH for _, at in self._contacts.values())
+
+    def label(self, robots: Sequence[RobotView]) -> None:
+        named = {(r.id, r.name + " (stale)" * r.stale): r for r in robots[:_MOST_NAMED]}
+        for key in self._labels.keys() - named.keys():
+            self._labels.pop(key).remove()
+        for key, robot in named.items():
+            if key not in self._labels:
+                self._serial += 1
+                self._labels[key] = self._scene.add_label(
+                    f"/names/{self._serial}", key[1], anchor="bottom-center", font_screen_scale=0.85
+                )
+            self._labels[key].position = robot.pose.x, robot.pose.y + 0.3, robot.top + 0.25
+
+    def _model_of(self, robot: RobotView) -> str:
+        if robot.name in self._models:
+            return robot.name
+        look = "door" if robot.type is BodyType.DOOR else robot.kind.lower()
+        return "disc" if look == "box" and robot.radius and look not in self._models else look
+
+    def _draw_group(self, key: Key, group: list[RobotView], colours: np.ndarray) -> None:
+        rows = np.array(
+            [(r.pose.x, r.pose.y, r.pose.heading, r.length, r.width, r.top) for r in group],
+            np.float32,
+        )
+        zeros = np.zeros(len(group), np.float32)
+        places, scales = np.column_stack([rows[:, :2], zeros]), rows[:, 3:]
+        turns = np.column_stack([np.cos(rows[:, 2] / 2), zeros, zeros, np.sin(rows[:, 2] / 2)])
+        if key not in self._batches:
+            model, com, is_detailed, is_stale = key
+            own = self._models.get(model)
+            self._batches[key] = []
+            for part in built_in(model, com, is_detailed) if own is None else fitted(own, com):
+                self._serial += 1
+                handle = self._scene.add_batched_meshes_simple(
+                    f"/bodies/{self._serial}",
+                    part.mesh.vertices,
+                    part.mesh.faces,
+                    turns,
+                    places,
+                    batched_scales=scales,
+                    batched_colors=colours if part.colour is None else linear(part.colour),
+                    opacity=0.35 if is_stale else None,
+                    flat_shading=True,
+                    lod="off",
+                    cast_shadow=False,
+                )
+                self._batches[key].append((handle, part.colour is None))
+        for handle, is_tinted in self._batches[key]:
+            handle.batched_positions, handle.batched_wxyzs, handle.batched_scales = (
+                places,
+                turns,
+                scales,
+            )
+            if is_tinted:
+                handle.batched_colors = colours

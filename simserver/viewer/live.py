@@ -1,0 +1,107 @@
+"""A running server as the viewer's source. It waits for one that is not there."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from time import monotonic, sleep
+
+import viser
+
+from simprotocol import (
+    Lab,
+    Link,
+    LinkError,
+    Measures,
+    Parameters,
+    Refused,
+    Reset,
+    Robot,
+    RobotView,
+    Start,
+    Stop,
+    View,
+)
+from simprotocol.batch import Bodies, Readings
+from simprotocol.binding import Message
+from simprotocol.replay import Frame
+from simprotocol.viewing import Speed, Step, Watch
+from simserver.viewer.source import SPEEDS
+
+_RATE = 20
+_BODIES_A_SECOND = 8000  # that the viewer can read, and still draw
+_SILENCE = 3.0
+
+
+class Live:
+    def __init__(self, host: str, port: int) -> None:
+        self.host, self.port = host, port
+        self.lab: Lab | None = None
+        self.parameters = Parameters()
+        self.frame: Frame | None = None
+        self.watched: Sequence[int] = ()
+        self._waiting = self.status = f"Waiting for a server at {host} port {port}"
+        self._link: Link | None = None
+        self._rate: float = _RATE
+        threading.Thread(target=self._follow, daemon=True).start()
+
+    def update(self) -> None:
+        pass
+
+    def send(self, command: Message) -> None:
+        with suppress(OSError):
+            if link := self._link:
+                link.send(command)
+
+    def add_controls(self, gui: viser.GuiApi) -> None:
+        commands = {"Start": Start(), "Stop": Stop(), "Step": Step(), "Reset": Reset()}
+        buttons = gui.add_button_group("Clock", list(commands))
+        buttons.on_click(lambda _: self.send(commands[buttons.value]))
+        speed = gui.add_dropdown("Speed", ("as started", *SPEEDS), hint="Times real time")
+
+        @speed.on_update
+        def _(_: object) -> None:
+            if speed.value in SPEEDS:
+                speed.options = SPEEDS
+                self.send(Speed(float(speed.value)))
+
+    def _follow(self) -> None:
+        while True:
+            try:
+                with Link(View(True, self._rate), self.host, self.port, patience=2) as link:
+                    if (lab := link.lab()) != self.lab:
+                        self.lab, self.frame = lab, None
+                    self.parameters, self._link = link.parameters, link
+                    self._listen(link)
+            except (LinkError, OSError) as error:
+                self.status = str(error) if isinstance(error, Refused) else self._waiting
+                sleep(0.3)
+            self._link = None
+
+    def _listen(self, link: Link) -> None:
+        readings: dict[int, tuple[Robot, Measures]] = {}
+        batches: dict[int, Sequence[RobotView]] = {}
+        frame, asked, asked_at = -1, None, 0.0
+        while message := link.receive(max(_SILENCE, 2 * self.parameters.cycle_time)):
+            if (watched := tuple(self.watched)) != asked or monotonic() - asked_at > 1:
+                asked, asked_at = watched, monotonic()
+                link.send(Watch(watched))
+                readings = {id: readings[id] for id in watched if id in readings}
+            if isinstance(message, Readings):
+                readings[message.robot.id] = message.robot, message.measures
+            elif isinstance(message, Bodies):
+                if message.frame != frame:
+                    frame, batches = message.frame, {}
+                batches[message.first] = message.robots
+                if sum(map(len, batches.values())) == message.count:
+                    robots = [robot for first in sorted(batches) for robot in batches[first]]
+                    self.frame, self.status = (
+                        Frame(message.time, robots, dict(readings).get),
+                        message.state,
+                    )
+                    self._adjust_rate(link, message.count)
+
+    def _adjust_rate(self, link: Link, count: int) -> None:
+        rate = max(min(_RATE, _BODIES_A_SECOND // max(count, 1)), 1)
+        if rate != self._rate:
+            self._rate = rate
+            link.send(View(True, rate))

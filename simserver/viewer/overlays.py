@@ -1,0 +1,92 @@
+"""Lines over the scene: trails, sensors and the chosen body's outline."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import viser
+
+from simprotocol import Measures, Robot, RobotView
+from simserver.viewer.bodies import colour_of
+from simserver.viewer.models import Colour
+from simserver.viewer.page import linear
+
+Point = tuple[float, float, float]
+Stroke = tuple[Sequence[Point], Colour]  # a line through points
+
+_TRAIL_POINTS = 12_000  # in all
+_CONE_HEIGHT = 0.3
+_FAR, _NEAR = (40, 140, 225), (240, 90, 30)
+
+
+class Lines:
+    def __init__(self, scene: viser.SceneApi, name: str, thickness: float) -> None:
+        self._handle = scene.add_line_segments(
+            name,
+            np.zeros((1, 2, 3)),
+            np.zeros((1, 2, 3), np.uint8),
+            thickness=thickness,
+            thickness_units="screen",
+            visible=False,
+        )
+
+    def draw(self, strokes: Sequence[Stroke]) -> None:
+        strokes = [stroke for stroke in strokes if len(stroke[0]) > 1]
+        if strokes:
+            self._handle.points = np.array(
+                [pair for points, _ in strokes for pair in pairwise(points)], np.float32
+            )
+            colours = linear([(colour, colour) for _, colour in strokes])
+            self._handle.colors = np.repeat(
+                colours, [len(points) - 1 for points, _ in strokes], axis=0
+            )
+        self._handle.visible = bool(strokes)
+
+
+class Trails:
+    def __init__(self) -> None:
+        self._trails: dict[int, deque[Point]] = {}
+        self._time = 0
+
+    def extend(self, time: int, robots: Sequence[RobotView]) -> list[Stroke]:
+        old = {} if time < self._time else self._trails
+        self._time, self._trails, most = time, {}, min(_TRAIL_POINTS // max(len(robots), 1), 600)
+        for robot in robots:
+            trail = self._trails[robot.id] = old.get(robot.id) or deque()
+            here = robot.pose.x, robot.pose.y, 0.02
+            gap = math.dist(trail[-1], here) if trail else math.inf
+            if gap > 5:  # a jump
+                trail.clear()
+            if gap > 0.12:
+                trail.append(here)
+            while len(trail) > most:
+                trail.popleft()
+        return [(list(self._trails[r.id]), colour_of(r)) for r in robots if r.type != "Door"]
+
+
+def to_world(view: RobotView, x: float, y: float, z: float) -> Point:
+    cos, sin = math.cos(view.pose.heading), math.sin(view.pose.heading)
+    return view.pose.x + x * cos - y * sin, view.pose.y + x * sin + y * cos, z
+
+
+def outline(view: RobotView) -> Stroke:
+    front, rear, side = (
+        view.com * view.length + 0.1,
+        (view.com - 1) * view.length - 0.1,
+        view.width / 2 + 0.1,
+    )
+    corners = (front, side), (rear, side), (rear, -side), (front, -side), (front, side)
+    return [to_world(view, x, y, 0.03) for x, y in corners], (250, 190, 20)
+
+
+def sensor_strokes(view: RobotView, robot: Robot, measures: Measures) -> Iterator[Stroke]:
+    for cone in robot.cones:
+        if reading := measures.cones.get(cone.id):
+            x, y, reach, fov = cone.x or 0, cone.y or 0, reading.distance, cone.fov or 0
+            steps = int(fov / 0.15) + 1
+            angles = [(cone.angle or 0) + fov * (step / steps - 0.5) for step in range(steps + 1)]
+            arc = [(x + reach * math.cos(a), y + reach * math.sin(a)) for a in angles]
+            points = [to_world(view, *point, _CONE_HEIGHT) for point in ((x, y), *arc, (x, y))]
+            yield points, _NEAR if reach < 0.5 else _FAR

@@ -1,0 +1,142 @@
+"""What belongs to one browser tab: its camera, its chosen body and its chair."""
+
+import math
+from typing import Any
+
+import viser
+
+from simagents.chairs import INTELLWHEELS
+from simprotocol import Lab, Remove, RobotView
+from simprotocol.replay import Frame
+from simprotocol.viewing import Drop
+from simserver.viewer.live import Live
+from simserver.viewer.overlays import Lines, outline, to_world
+from simserver.viewer.page import aim, on_floor, paragraph, show_overview, show_plan
+from simserver.viewer.pilot import Pilot
+from simserver.viewer.readout import describe
+from simserver.viewer.source import Source
+
+PLAN, ORBIT, FIRST, THIRD = VIEWS = ("Plan", "Orbit", "First person", "Third person")
+_SELECT, _DROP = "Selects a body", "Drops an obstacle"
+_KEYS: dict[str, tuple[tuple[Any, ...], float, float]] = {
+    "Drive forward": (("W", "arrowup"), 1, 0),
+    "Drive back": (("S", "arrowdown"), -0.5, 0),
+    "Turn left": (("A", "arrowleft"), 0, 1),
+    "Turn right": (("D", "arrowright"), 0, -1),
+    "Stop the chair": (("X",), 0, 0),
+}
+
+
+class Tab:
+    def __init__(self, client: viser.ClientHandle, source: Source) -> None:
+        self._client, self._source, gui = client, source, client.gui
+        self._live = source if isinstance(source, Live) else None
+        self.chosen = 0
+        self._robots: list[RobotView] = []
+        self._framed: object = None  # what the plan or the overview was fitted to
+        self._pilot: Pilot | None = None
+        self._mark = Lines(client.scene, "/chosen", 3)
+        self._view: Any = gui.add_dropdown("View", VIEWS, order=10)
+        self._click = gui.add_dropdown(
+            "A click", (_SELECT, _DROP), order=11, visible=bool(self._live)
+        )
+        with gui.add_folder("Body", order=30):
+            self._readout = gui.add_html("")
+            if live := self._live:
+                gui.add_button("Remove").on_click(lambda _: live.send(Remove(self.chosen)))
+        if self._live:
+            with gui.add_folder("Drive", order=20):
+                self._take = gui.add_button(
+                    "Take a chair", hint="The chosen one if it has no agent, or else a new one"
+                )
+                self._take.on_click(lambda _: self._take_or_release())
+                self._shared = gui.add_checkbox("Shared control", True)
+                self._driving = gui.add_html("")
+            for label, (keys, ahead, left) in _KEYS.items():
+                for key in keys:
+                    gui.add_command(label, hotkey=key).on_trigger(self._presser(ahead, left))
+        client.scene.on_click()(self._on_click)
+
+    def close(self) -> None:
+        if self._pilot:
+            self._pilot.release()
+
+    def update(self, lab: Lab, frame: Frame, robots: list[RobotView]) -> None:
+        self._robots = robots
+        if self._live:
+            self._follow_pilot()
+        chosen = next((robot for robot in robots if robot.id == self.chosen), None)
+        if not chosen and self._view.value in (FIRST, THIRD) and not self._pilot:
+            chosen = min(robots, key=lambda robot: robot.kind != "Chair", default=None)
+            self.chosen = chosen.id if chosen else 0
+        readings = frame.readings(self.chosen)
+        lines = (
+            describe(chosen, readings[1] if readings else None)
+            if chosen
+            else ["Click a body to see its readings."]
+        )
+        self._readout.content = paragraph(*lines)
+        self._mark.draw([outline(chosen)] if chosen and self._view.value in (PLAN, ORBIT) else [])
+        self._aim(lab, chosen)
+
+    def _aim(self, lab: Lab, body: RobotView | None) -> None:
+        client, view = self._client, self._view.value
+        if body and view == FIRST:
+            seat, eyes = (body.com - 0.8) * body.length, body.top + 0.2
+            aim(
+                client,
+                to_world(body, seat, 0, eyes),
+                to_world(body, seat + 3, 0, eyes - 1.1),
+                math.radians(85),
+            )
+        elif body and view == THIRD:
+            aim(client, to_world(body, -2.2, 0, 3.6), to_world(body, 0.9, 0, 0.3), math.radians(55))
+        framing = view, id(lab), round(client.camera.aspect, 2) if view == PLAN else 0
+        if framing != self._framed and view in (PLAN, ORBIT):
+            (show_plan if view == PLAN else show_overview)(client, lab)
+        self._framed = framing
+
+    def _on_click(self, click: viser.SceneClickEvent) -> None:
+        if self._live and self._click.value == _DROP:
+            if place := on_floor(click):
+                self._live.send(Drop(*place))
+            return
+        places = [place for height in (0, 0.3, 0.6, 0.9) if (place := on_floor(click, height))]
+        gaps = [
+            (math.dist(place, to_world(r, (r.com - 0.5) * r.length, 0, 0)[:2]) - r.length / 2, r.id)
+            for r in self._robots
+            for place in places
+        ]
+        gap, id = min(gaps, default=(math.inf, 0))
+        self.chosen = id if gap < 0.4 else 0
+
+    def _take_or_release(self) -> None:
+        assert self._live
+        if self._pilot and self._pilot.is_driving:
+            self._pilot.release()
+            self._pilot, self._view.value = None, PLAN
+            return
+        robot, frame = INTELLWHEELS, self._source.frame
+        free = {
+            r.id
+            for r in self._robots
+            if not r.driven and r.type == "Simulated" and r.kind == "Chair"
+        }
+        if frame and self.chosen in free and (readings := frame.readings(self.chosen)):
+            robot = readings[0]
+        self._pilot, self._view.value = Pilot(robot, self._live.host, self._live.port), FIRST
+
+    def _follow_pilot(self) -> None:
+        pilot = self._pilot
+        if pilot and pilot.is_driving:
+            pilot.is_shared, self.chosen = self._shared.value, pilot.id
+        self._take.label = "Let go" if pilot and pilot.is_driving else "Take a chair"
+        hint = ["Hold the arrow keys or W, A, S, D; X stops."] if pilot and pilot.is_driving else []
+        self._driving.content = paragraph(pilot.status, *hint) if pilot else ""
+
+    def _presser(self, ahead: float, left: float) -> Any:
+        async def press(_: object) -> None:  # On the page's own loop, so in the order typed.
+            if self._pilot:
+                self._pilot.keys.press(ahead, left)
+
+        return press

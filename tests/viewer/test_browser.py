@@ -1,0 +1,114 @@
+"""The viewer in headless Chromium, against a real server."""
+
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from simprotocol import Actions, Robot, Wall
+from tests.browser import (
+    canvas_box,
+    choose,
+    chromium,
+    needs_chromium,
+    open_tab,
+    page_process,
+    pixels,
+)
+from tests.support import free_port, room, serving, simserver, until
+
+pytestmark = needs_chromium
+expect.set_options(timeout=60_000)
+
+NAME = "<img src=x onerror=document.title='run'> {x} *a*"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+def chair_column(tab):
+    """Where the green of robot 1 is on the canvas, or None."""
+    red, green, blue = pixels(tab).transpose(2, 0, 1)
+    columns = ((green > red + 60) & (green > blue + 5)).nonzero()[1]
+    return columns.max() if len(columns) > 20 else None
+
+
+def test_watching_and_controlling_a_server(browser):
+    port, simulation = free_port(), room(Wall.box(0, 7, 8, 8), size=8)
+    simulation.add(Robot(NAME, length=0.9, width=0.6, com=0.8, x=1, y=4))
+    simulation.act(1, Actions(0.05, 0.05))
+
+    def press(name):
+        tab.get_by_role("button", name=name, exact=True).click()
+
+    def click_on(x, y):
+        box = canvas_box(tab)
+        scale = min(box["width"], box["height"]) / 8 / 1.1
+        tab.mouse.click(box["width"] / 2 + (x - 4) * scale, box["height"] / 2 - (y - 4) * scale)
+
+    with page_process("view", "--port", port) as address:
+        tab = open_tab(browser, address, (800, 700))
+        expect(tab.get_by_text("Waiting for a server")).to_be_visible()
+        with serving(simulation, port=port, wait=True) as server:
+            start = until(lambda: chair_column(tab), 60)
+            click_on(1.2, 4)
+            expect(tab.get_by_text(f"{NAME} (Id 1)")).to_be_visible()
+            expect(tab.get_by_text("Cones (m)")).to_be_visible()
+            assert tab.title() != "run"
+
+            press("Start")
+            until(lambda: (chair_column(tab) or 0) > start + 15, 60)
+            press("Stop")
+            until(lambda: not server.hub.running, 30)
+            stopped = simulation.time
+            press("Step")
+            expect(tab.get_by_text(f"Stopped · {(stopped + 1) / 10:.1f} s")).to_be_visible()
+            assert simulation.time == stopped + 1
+
+            choose(tab, "as started", "5")
+            until(lambda: server.hub.speed == 5, 30)
+            choose(tab, "Selects a body", "Drops an obstacle")
+            click_on(6, 2)
+            until(lambda: 2 in simulation.ids, 30)
+            assert (simulation.pose(2).x, simulation.pose(2).y) == pytest.approx((6, 2), abs=0.2)
+            press("Remove")
+            until(lambda: 1 in simulation.removed, 30)
+            press("Reset")
+            until(
+                lambda: (simulation.time, simulation.ids, simulation.removed) == (0, [1], set()), 30
+            )
+        expect(tab.get_by_text("Waiting for a server")).to_be_visible()
+        with serving(room(), port=port):
+            expect(tab.get_by_text("0 bodies")).to_be_visible()
+        assert tab.outside == []
+        tab.close()
+
+
+def test_a_key_drives_a_chair_and_closing_its_tab_stops_it(browser):
+    with serving(room()) as server, page_process("view", "--port", server.port) as address:
+        simulation = server.hub.simulation
+        tab, other = (open_tab(browser, address, (600, 500)) for _ in range(2))
+        tab.get_by_role("button", name="Take a chair").click()
+        expect(tab.get_by_text("Driving", exact=False)).to_be_visible()
+        expect(other.get_by_text("1 bodies")).to_be_visible()
+        other.close()
+        start = simulation.pose(1)
+        until(lambda: tab.keyboard.press("ArrowUp") or simulation.pose(1).x > start.x + 0.3, 60)
+        assert simulation.pose(1).y == start.y
+        tab.close()
+        until(lambda: not server.hub.roster.agents, 30)
+        time.sleep(0.2)
+        assert simulation.bodies[["left_in", "right_in"]].tolist() == [(0, 0)]
+
+
+def test_a_recording_plays_with_a_time_slider(browser, tmp_path):
+    assert simserver("test", "automatic-door", "--record", tmp_path / "run.mcap").returncode == 0
+    with page_process("replay", tmp_path / "run.mcap") as address:
+        tab = open_tab(browser, address, (700, 500))
+        expect(tab.get_by_text("cycle 0 · 6 bodies")).to_be_visible()
+        tab.get_by_role("slider").first.press("End")
+        expect(tab.get_by_text("Paused · 22.")).to_be_visible()
+        tab.close()
