@@ -10,14 +10,18 @@ import time
 from pathlib import Path
 
 from benchmarks.floors import tiled
-from simprotocol import Actions, Cone, Robot
+from simprotocol import Actions, Cone, Laser, Robot
 from simserver import Simulation, load_world
 
 HERE = Path(__file__).parent
 LEG, LINEAR, ANGULAR = 20, 0.3, 0.3  # Chairs drive an arc, and back after LEG steps.
 LAST = LEG // 2  # Runs end in mid-leg, where a shift and a range show that it was real work.
 CONES = [Cone(id, 0, 0, id * math.tau / 8, math.radians(30), 5) for id in range(8)]
-WORKS = {"100 chairs": (100, {"cones": CONES}), "1,000 chairs": (1000, {"cones": CONES})}
+WORKS = {
+    "100 chairs": (100, {"cones": CONES}),
+    "1,000 chairs": (1000, {"cones": CONES}),
+    "100 lasers": (100, {"lasers": [Laser(samples=361, max_range=5)], "cones": CONES[:1]}),
+}
 
 
 def ours(lab, grid, sensors):
@@ -56,6 +60,8 @@ def stage_world(lab, grid, sensors):
         f"sensor(pose [0 0 0 {math.degrees(c.angle)}] range [0 5] fov 30 samples 1)"
         for c in sensors["cones"]
     ]
+    if "lasers" in sensors:
+        beams = ["sensor(range [0 5] fov 180 samples 361)"]
     for index, pose in enumerate(grid.poses):
         lines.append(
             f'position(name "r{index}" pose [{pose.x} {pose.y} 0 {math.degrees(pose.heading)}]'
@@ -66,6 +72,8 @@ def stage_world(lab, grid, sensors):
 
 def irsim_world(lab, grid, sensors):
     lidar = {"name": "lidar2d", "range_max": 5, "angle_range": math.tau * 7 / 8, "number": 8}
+    if "lasers" in sensors:
+        lidar |= {"angle_range": math.pi, "number": 361}
     chair = {
         "kinematics": {"name": "diff"},
         "shape": {"name": "rectangle", "length": 0.9, "width": 0.6},
@@ -108,7 +116,7 @@ def compare(name, folder, stage, irsim, rounds):
     if stage:
         (folder / "floor.world").write_text(stage_world(lab, grid, sensors))
         runs["Stage"] = lambda: peer(
-            stage, folder / "floor.world", count, 40_000 if "cones" in sensors else 4000
+            stage, folder / "floor.world", count, 8000 if "lasers" in sensors else 40_000
         )
     if irsim and count <= 100:
         (folder / "floor.yaml").write_text(irsim_world(lab, grid, sensors))

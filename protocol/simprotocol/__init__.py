@@ -4,12 +4,28 @@ from simprotocol.agent import Agent, run
 from simprotocol.briefing import Briefing, Goal
 from simprotocol.codec import decode_from_client, decode_from_server, encode
 from simprotocol.errors import InputError, LinkError, Refused
-from simprotocol.lab import Beacon, Corner, Grid, Lab, Pose, Target, Wall
+from simprotocol.lab import Beacon, Corner, Grid, Lab, Magnet, Pose, Target, Wall
 from simprotocol.link import AsyncLink, Link
 from simprotocol.measures import Heard, Measures
 from simprotocol.parameters import Parameters, Reply
+from simprotocol.pictures import Picture
+from simprotocol.radio import Environment, Packet, Radio, Send
 from simprotocol.readings import ConeReading, Gps
-from simprotocol.robot import FULL_POWER, Actions, BodyType, Cone, Kind, LineSensor, Robot
+from simprotocol.robot import FULL_POWER, Actions, BodyType, Drive, Kind, Lamp, Robot, Seer
+from simprotocol.sensors import (
+    Camera,
+    Cone,
+    DepthCamera,
+    Detector,
+    Encoders,
+    LaneEdge,
+    Laser,
+    LineSensor,
+    Magnetometer,
+    Point,
+    Positioning,
+    Reads,
+)
 from simprotocol.viewing import (
     GridRequest,
     Remove,
@@ -30,9 +46,15 @@ __all__ = [
     "Beacon",
     "BodyType",
     "Briefing",
+    "Camera",
     "Cone",
     "ConeReading",
     "Corner",
+    "DepthCamera",
+    "Detector",
+    "Drive",
+    "Encoders",
+    "Environment",
     "Goal",
     "Gps",
     "Grid",
@@ -41,12 +63,23 @@ __all__ = [
     "InputError",
     "Kind",
     "Lab",
+    "Lamp",
+    "LaneEdge",
+    "Laser",
     "LineSensor",
     "Link",
     "LinkError",
+    "Magnet",
+    "Magnetometer",
     "Measures",
+    "Packet",
     "Parameters",
+    "Picture",
+    "Point",
     "Pose",
+    "Positioning",
+    "Radio",
+    "Reads",
     "Refused",
     "Remove",
     "Reply",
@@ -55,6 +88,8 @@ __all__ = [
     "Robot",
     "RobotState",
     "RobotView",
+    "Seer",
+    "Send",
     "Start",
     "Stop",
     "Target",

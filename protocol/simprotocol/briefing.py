@@ -1,5 +1,6 @@
 """All that an agent is told besides its Measures."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -7,16 +8,26 @@ from simprotocol.binding import Attribute, Child, Children, Message
 from simprotocol.lab import Lab
 from simprotocol.parameters import Parameters
 from simprotocol.robot import Robot
-from simprotocol.values import COORDINATE, COUNT, Number
+from simprotocol.values import ANGLE, COORDINATE, COUNT, Degrees, Number
 
 
 @dataclass(frozen=True)
 class Goal(Message, tag="Goal"):
-    """Reached when the middle of the axle comes within `radius`."""
+    """Reached when the middle of the axle comes within `radius`.
+
+    With a `heading`, the robot must also face that way, give or take `slack`.
+    """
 
     x: Annotated[float, Attribute("X", COORDINATE)]
     y: Annotated[float, Attribute("Y", COORDINATE)]
     radius: Annotated[float, Attribute("Radius", Number(0, unit="m", above=True))] = 0.5
+    heading: Annotated[float | None, Attribute("Dir", ANGLE)] = None
+    slack: Annotated[float, Attribute("Slack", Degrees(0, 180, above=True))] = math.radians(10)
+
+    def is_met(self, x: float, y: float, heading: float, strictness: float = 1.0) -> bool:
+        turn = 0.0 if self.heading is None else math.remainder(heading - self.heading, math.tau)
+        is_near = math.hypot(x - self.x, y - self.y) * strictness <= self.radius
+        return is_near and abs(turn) * strictness <= self.slack
 
 
 class _SentApart(Child):

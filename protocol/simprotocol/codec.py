@@ -1,13 +1,13 @@
 """Datagrams to messages and back."""
 
 from simprotocol import shortcut
-from simprotocol.batch import Bodies, Readings
+from simprotocol.batch import Bodies
 from simprotocol.binding import Message, read, refuse_unknown, skip_unknown, write
 from simprotocol.briefing import Briefing, BriefingRequest
 from simprotocol.errors import InputError, advice, quoted
 from simprotocol.lab import Grid, Lab
 from simprotocol.markup import parse, tag_of
-from simprotocol.measures import Measures, read_measures
+from simprotocol.measures import Measures, Readings, read_measures, read_readings
 from simprotocol.parameters import Reply
 from simprotocol.parts import Part
 from simprotocol.robot import Actions, Bye, Ping, Robot
@@ -27,6 +27,8 @@ from simprotocol.viewing import (
     Watch,
 )
 
+Incoming = Message | Measures | Readings
+
 DEFAULT_PORT = 6000
 MAX_DATAGRAM = 65_507  # UDP's own limit
 MAX_CLIENT_DATAGRAM = 8192
@@ -40,8 +42,7 @@ _FROM_CLIENTS: dict[str, type[Message]] = {
     for cls in group
 }
 _FROM_SERVERS = {
-    cls.tag.lower(): cls
-    for cls in (Reply, Briefing, Lab, Grid, RobotView, Restart, Part, Bodies, Readings)
+    cls.tag.lower(): cls for cls in (Reply, Briefing, Lab, Grid, RobotView, Restart, Part, Bodies)
 }
 
 
@@ -73,11 +74,13 @@ def read_from_client(datagram: bytes) -> Message:
     return read(cls, root, refuse_unknown)
 
 
-def decode_from_server(datagram: bytes) -> Message | Measures:
+def decode_from_server(datagram: bytes) -> Incoming:
     """Lenient, so that a client keeps working with a server that says more."""
     root = parse(datagram)
     if (tag := tag_of(root)) == "measures":
         return read_measures(root)
+    if tag == "readings":
+        return read_readings(root)
     if tag not in _FROM_SERVERS:
         raise InputError(f"there is no message {quoted(root.tag)}")
     return read(_FROM_SERVERS[tag], root, skip_unknown)

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from simprotocol.binding import Message
 from simprotocol.briefing import Briefing, BriefingRequest
-from simprotocol.codec import MAX_DATAGRAM, decode_from_server, encode
+from simprotocol.codec import MAX_DATAGRAM, Incoming, decode_from_server, encode
 from simprotocol.errors import InputError, LinkError, Refused, printable
 from simprotocol.lab import Lab
 from simprotocol.measures import Measures
@@ -106,7 +106,7 @@ class Conversation:
         self.parameters = reply.parameters or Parameters()
         self._joined, self._lockstep, self._server_gone = True, bool(reply.lockstep), False
 
-    def _read(self, arrival: tuple[bytes, Any]) -> Message | Measures | None:
+    def _read(self, arrival: tuple[bytes, Any]) -> Incoming | None:
         try:
             message = decode_from_server(arrival[0])
             if isinstance(message, Part) and (whole := self._joiner.add(message)):
@@ -125,7 +125,7 @@ class Conversation:
             except ConnectionError:  # It overtakes what the server sent before it went.
                 self._server_gone = True
 
-    def _receive(self, timeout: float) -> Waiting[Message | Measures | None]:
+    def _receive(self, timeout: float) -> Waiting[Incoming | None]:
         """The next message, or None after `timeout` seconds."""
         deadline = monotonic() + timeout
         while True:
@@ -167,7 +167,7 @@ class Conversation:
         fresh: Measures | None = None
         while True:
             if self._unread:
-                message: Message | Measures | None = self._unread.pop(0)
+                message: Incoming | None = self._unread.pop(0)
             else:
                 message = yield from self._receive(0 if fresh else silence)
             if message is None:
@@ -187,8 +187,12 @@ class Conversation:
         if measures.stop:
             self.send(Ping())
         elif last is None or (measures.run, measures.time) > (last.run, last.time):
-            if fresh and fresh.messages:  # A slow controller skips cycles, but not what was said.
-                return replace(measures, messages=fresh.messages + measures.messages)
+            if fresh:  # A slow controller skips cycles, but not what was said or sent.
+                return replace(
+                    measures,
+                    messages=fresh.messages + measures.messages,
+                    packets=fresh.packets + measures.packets,
+                )
             return measures
         elif measures.time == last.time and self._answer and not fresh:
             self.send(self._answer)  # The server repeats itself, so it may have missed this.

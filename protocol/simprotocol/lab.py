@@ -7,7 +7,7 @@ from typing import Annotated
 
 from simprotocol.binding import Attribute, Children, Message
 from simprotocol.errors import FieldError
-from simprotocol.robot import MAX_ID
+from simprotocol.robot import MAX_ID, UnseenBy
 from simprotocol.values import ANGLE, COORDINATE, Number, Text, Whole
 
 MAX_EXTENT = 10_000
@@ -33,6 +33,7 @@ class Wall(Message, tag="Wall"):
 
     corners: Annotated[tuple[Corner, ...], Children(Corner, 100_000)]
     height: Annotated[float, Attribute("Height", _HEIGHT)] = WALL_HEIGHT
+    unseen_by: UnseenBy = None
 
     def validate(self) -> None:
         if (count := len(set(self.points))) < 3:
@@ -91,6 +92,16 @@ class Target(Message, tag="Target"):
 
 
 @dataclass(frozen=True)
+class Magnet(Message, tag="Magnet"):
+    """An upright dipole."""
+
+    x: Annotated[float, Attribute("X", COORDINATE)]
+    y: Annotated[float, Attribute("Y", COORDINATE)]
+    z: Annotated[float, Attribute("Z", Number(-100, 100, "m"))] = 0.0
+    moment: Annotated[float, Attribute("Moment", Number(-1e5, 1e5, "A m2"))] = 1.0
+
+
+@dataclass(frozen=True)
 class Lab(Message, tag="Lab"):
     """A floor with its lower left corner at (x, y), and a solid border."""
 
@@ -103,6 +114,7 @@ class Lab(Message, tag="Lab"):
     rows: Annotated[tuple[Row, ...], Children(Row, MAX_EXTENT)] = ()
     x: Annotated[float, Attribute("X", _ORIGIN)] = 0.0
     y: Annotated[float, Attribute("Y", _ORIGIN)] = 0.0
+    magnets: Annotated[tuple[Magnet, ...], Children(Magnet, 10_000)] = ()
 
     def validate(self) -> None:
         """Turn rows into walls, so that nothing else has to know of them."""

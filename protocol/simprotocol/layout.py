@@ -4,8 +4,7 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simprotocol.markup import character_data
-from simprotocol.measures import Heard, Measures
+from simprotocol.measures import Measures
 from simprotocol.readings import Reading
 from simprotocol.values import ON_OFF
 
@@ -22,7 +21,8 @@ class Channel(NamedTuple):
     id: int
     span: slice
     name: str  # in SensorRequests
-    requestable: bool
+    requestable: bool = False
+    period: int = 1  # in cycles
 
 
 class Phase(NamedTuple):
@@ -51,29 +51,27 @@ class Layout:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self.channels = channels
         self.names = {channel.name for channel in channels}
-        self._on_request = any(channel.requestable for channel in channels)
+        self._varies = any(c.requestable or c.period > 1 or c.reading.render for c in channels)
         self._words = list({word: 0 for channel in channels for word in channel.reading.words})
-        self._template = _template(self.channels)
+        self._template = _template(channels)
 
     def encode(
-        self,
-        phase: Phase,
-        row: "NDArray[Any]",
-        leds: Leds,
-        requests: Collection[str],
-        messages: Sequence[Heard],
+        self, phase: Phase, row: "NDArray[Any]", leds: Leds, requests: Collection[str], news: bytes
     ) -> bytes:
-        template, numbers = self._template, row.tolist()
-        if self._on_request:
-            sent = self._sent(requests)
+        """`news` is what else goes into <Sensors>."""
+        values: list[Any] = []
+        if self._varies:
+            sent = self._sent(phase.time, requests)
             template = _template(sent)
-            numbers = [number for channel in sent for number in numbers[channel.span]]
-        datagram = template % (phase.time, phase.run, *numbers)
+            for channel in sent:
+                numbers, render = row[channel.span].tolist(), channel.reading.render
+                values += [render(numbers)] if render else numbers
+        else:
+            template, values = self._template, row.tolist()
+        datagram = template % (phase.time, phase.run, *values)
         for number, word in self._words:
             datagram = datagram.replace(number, word)
-        for sender, text in messages:
-            datagram += f'<Message From="{sender}">{character_data(text)}</Message>'.encode()
-        return datagram + _ENDINGS[leds, phase.start, phase.stop]
+        return datagram + news + _ENDINGS[leds, phase.start, phase.stop]
 
     def measures(
         self,
@@ -81,17 +79,21 @@ class Layout:
         row: "NDArray[Any]",
         leds: Leds = (False, False, False),
         requests: Collection[str] = (),
-        messages: Sequence[Heard] = (),
+        **fields: Any,
     ) -> Measures:
-        fields: dict[str, Any] = phase._asdict()
-        numbers = row.tolist()
         fields["end_led"], fields["returning_led"], fields["visiting_led"] = leds
-        for channel in self._sent(requests):
-            channel.reading.store(fields, channel.id, numbers[channel.span])
-        return Measures(**fields, messages=tuple(messages))
+        for channel in self._sent(phase.time, requests) if self._varies else self.channels:
+            channel.reading.store(fields, channel.id, row[channel.span].tolist())
+        return Measures(
+            time=phase.time, start=phase.start, stop=phase.stop, run=phase.run, **fields
+        )
 
-    def _sent(self, requests: Collection[str]) -> list[Channel]:
-        return [c for c in self.channels if not c.requestable or c.name in requests]
+    def _sent(self, time: int, requests: Collection[str]) -> list[Channel]:
+        return [
+            c
+            for c in self.channels
+            if time % c.period == 0 and (not c.requestable or c.name in requests)
+        ]
 
 
 def _template(channels: Sequence[Channel]) -> bytes:

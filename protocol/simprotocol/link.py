@@ -5,9 +5,8 @@ import os
 from collections.abc import AsyncIterator, Iterator
 from typing import Self
 
-from simprotocol.binding import Message
 from simprotocol.briefing import Briefing
-from simprotocol.codec import DEFAULT_PORT, MAX_DATAGRAM
+from simprotocol.codec import DEFAULT_PORT, MAX_DATAGRAM, Incoming
 from simprotocol.conversation import PATIENCE, Arrival, Conversation, T, Waiting
 from simprotocol.lab import Lab
 from simprotocol.measures import Measures
@@ -50,7 +49,7 @@ class Link(_Link):
         while measures := self._wait_for(self._next_cycle()):
             yield measures
 
-    def receive(self, timeout: float = PATIENCE) -> Message | Measures | None:
+    def receive(self, timeout: float = PATIENCE) -> Incoming | None:
         """The next message of any kind, or None after `timeout` seconds."""
         return self._wait_for(self._receive(timeout))
 
@@ -99,7 +98,7 @@ class AsyncLink(_Link):
         while measures := await self._wait_for(self._next_cycle()):
             yield measures
 
-    async def receive(self, timeout: float = PATIENCE) -> Message | Measures | None:
+    async def receive(self, timeout: float = PATIENCE) -> Incoming | None:
         return await self._wait_for(self._receive(timeout))
 
     async def briefing(self) -> Briefing:

@@ -9,15 +9,30 @@ from typing import Annotated, Any
 from simprotocol.binding import Attribute, Child, Children, ChildText, Message, OnUnknown
 from simprotocol.errors import FieldError, InputError, quoted
 from simprotocol.markup import REPEAT_MARK, Element
+from simprotocol.radio import PACKETS_PER_CYCLE, Radio, Send
+from simprotocol.sensors import (
+    Camera,
+    Cone,
+    DepthCamera,
+    Detector,
+    Encoders,
+    LaneEdge,
+    Laser,
+    LineSensor,
+    Magnetometer,
+    Positioning,
+    Reads,
+)
 from simprotocol.values import (
     ANGLE,
     COORDINATE,
     COUNT,
+    NAME,
     ON_OFF,
     YES_NO,
     Choice,
-    Degrees,
     Number,
+    Several,
     Text,
     Whole,
 )
@@ -26,10 +41,8 @@ FULL_POWER = 0.15
 MAX_CONES = 32
 MAX_ID = 9999
 
-NAME = Text(64, is_name=True)
 ROBOT_ID = Whole(0, MAX_ID)
 _SIZE = Number(0.001, 100, "m")
-_OFFSET = Number(-100, 100, "m")
 _POWER = Number(-1e300, 1e300)  # Any finite power is clamped, as in Ciber-Rato.
 
 
@@ -37,6 +50,7 @@ class BodyType(StrEnum):
     SIMULATED = "Simulated"
     REAL = "Real"
     DOOR = "Door"
+    FIXED = "Fixed"  # a mount for sensors, which nothing sees or touches
 
 
 class Kind(StrEnum):
@@ -45,23 +59,33 @@ class Kind(StrEnum):
     CHAIR = "Chair"
     BOX = "Box"
     PERSON = "Person"
+    LIGHT = "Light"
 
 
-@dataclass(frozen=True)
-class Cone(Message, tag="IRSensor"):
-    """A proximity sensor. Without x and y it sits on the outline, in the direction it faces."""
-
-    id: Annotated[int, Attribute("Id", Whole(0, 9999))]
-    x: Annotated[float | None, Attribute("X", _OFFSET)] = None
-    y: Annotated[float | None, Attribute("Y", _OFFSET)] = None
-    angle: Annotated[float | None, Attribute("Angle", ANGLE)] = None
-    fov: Annotated[float | None, Attribute("Cone", Degrees(0, 180, above=True, below=True))] = None
-    range: Annotated[float | None, Attribute("Range", Number(0, 10_000, "m", above=True))] = None
+class Drive(StrEnum):
+    DIFFERENTIAL = "Differential"
+    OMNI = "Omni"
 
 
-@dataclass(frozen=True)
-class LineSensor(Message, tag="LineSensor"):
-    """Seven points that see the floor ahead of the axle."""
+class Lamp(StrEnum):
+    OFF = "Off"
+    RED = "Red"
+    AMBER = "Amber"
+    GREEN = "Green"
+
+
+class Seer(StrEnum):
+    """The kinds of sensor that a surface may be unseen by."""
+
+    CONE = "Cone"
+    LASER = "Laser"
+    DEPTH_CAMERA = "DepthCamera"
+    CAMERA = "Camera"
+
+
+UnseenBy = Annotated[
+    tuple[Seer, ...] | None, Attribute("UnseenBy", Several(Choice(Seer), len(Seer)))
+]
 
 
 @dataclass(frozen=True)
@@ -91,6 +115,19 @@ class Robot(Message, tag="Robot"):
     top: Annotated[float | None, Attribute("Top", Number(0.01, 100, "m"))] = None
     cones: Annotated[tuple[Cone, ...], Children(Cone, MAX_CONES)] = ()
     line_sensor: Annotated[LineSensor | None, Child(LineSensor)] = None
+    drive: Annotated[Drive | None, Attribute("Drive", Choice(Drive))] = None
+    tagged: Annotated[bool | None, Attribute("Tagged", ON_OFF)] = None
+    unseen_by: UnseenBy = None
+    lasers: Annotated[tuple[Laser, ...], Children(Laser, 8)] = ()
+    magnetometers: Annotated[tuple[Magnetometer, ...], Children(Magnetometer, 32)] = ()
+    lane_edges: Annotated[tuple[LaneEdge, ...], Children(LaneEdge, 4)] = ()
+    cameras: Annotated[tuple[Camera, ...], Children(Camera, 2)] = ()
+    depth_cameras: Annotated[tuple[DepthCamera, ...], Children(DepthCamera, 2)] = ()
+    encoders: Annotated[Encoders | None, Child(Encoders)] = None
+    positioning: Annotated[Positioning | None, Child(Positioning)] = None
+    detector: Annotated[Detector | None, Child(Detector)] = None
+    radio: Annotated[Radio | None, Child(Radio)] = None
+    reads: Annotated[tuple[Reads, ...], Children(Reads, 16)] = ()
 
     def validate(self) -> None:
         if (self.x is None) != (self.y is None):
@@ -99,9 +136,15 @@ class Robot(Message, tag="Robot"):
             raise FieldError(
                 "radius", "makes a circle about its axle: drop it, or the sides and COM"
             )
-        for id, count in Counter(cone.id for cone in self.cones).items():
-            if count > 1:
-                raise FieldError("cones", f"must differ in Id, but {id} is used {count} times")
+        for field, sensors in vars(self).items():
+            ids = (
+                [sensor.id for sensor in sensors if hasattr(sensor, "id")]
+                if isinstance(sensors, tuple)
+                else []
+            )
+            for id, count in Counter(ids).items():
+                if count > 1:
+                    raise FieldError(field, f"must differ in Id, but {id} is used {count} times")
 
     @property
     def look(self) -> Kind:
@@ -112,7 +155,7 @@ class Robot(Message, tag="Robot"):
 
     @property
     def tallness(self) -> float:
-        usual = {Kind.CHAIR: 1.0, Kind.BOX: 0.6, Kind.PERSON: 1.75}[self.look]
+        usual = {Kind.CHAIR: 1.0, Kind.BOX: 0.6, Kind.PERSON: 1.75, Kind.LIGHT: 2.2}[self.look]
         return self.top or (2.0 if self.type is BodyType.DOOR else usual)
 
     @property
@@ -201,6 +244,9 @@ class Actions(Message, tag="Actions"):
     say: Annotated[str | None, ChildText("Say", Text(100))] = None
     requests: Annotated[tuple[str, ...] | None, _Requests()] = None
     time: Annotated[int | None, Attribute("Time", COUNT)] = None
+    lateral: Annotated[float | None, Attribute("Lateral", Number(unit="m/s"))] = None  # to the left
+    lamp: Annotated[Lamp | None, Attribute("Lamp", Choice(Lamp))] = None
+    send: Annotated[tuple[Send, ...] | None, Children(Send, PACKETS_PER_CYCLE)] = None
 
     def validate(self) -> None:
         if (self.x is None) != (self.y is None):
@@ -214,7 +260,7 @@ class Actions(Message, tag="Actions"):
 
     @property
     def has_speed(self) -> bool:
-        return self.linear is not None or self.angular is not None
+        return self.linear is not None or self.angular is not None or self.lateral is not None
 
     @property
     def has_pose(self) -> bool:

@@ -6,6 +6,7 @@ that a message means the same with and without a network. Errors finish the sent
 
 import math
 import re
+from collections.abc import Sized
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Protocol
@@ -192,3 +193,23 @@ COUNT = Whole()
 ON_OFF = Switch()
 YES_NO = Switch("Yes", "No")
 TRUE_FALSE = Switch("True", "False")
+NAME = Text(64, is_name=True)
+
+
+@dataclass(frozen=True)
+class Several:
+    """Words apart by spaces, each of one kind."""
+
+    kind: Kind
+    limit: int
+
+    def parse(self, text: str) -> list[Any]:
+        return [self.kind.parse(word) for word in text.split()]
+
+    def check(self, value: Any) -> tuple[Any, ...]:
+        if isinstance(value, str) or not isinstance(value, Sized) or len(value) > self.limit:
+            raise ValueError(f"must be a list of {self.limit} at most")
+        return tuple(map(self.kind.check, value))  # type: ignore[call-overload]
+
+    def show(self, value: tuple[Any, ...]) -> str:
+        return " ".join(map(self.kind.show, value))

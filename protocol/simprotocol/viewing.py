@@ -2,13 +2,24 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 from simprotocol.binding import Attribute, Child, Message
 from simprotocol.errors import FieldError
 from simprotocol.lab import Pose
-from simprotocol.robot import NAME, ROBOT_ID, BodyType, Kind, Robot
-from simprotocol.values import COORDINATE, COUNT, ON_OFF, TRUE_FALSE, YES_NO, Choice, Number, Text
+from simprotocol.robot import MAX_ID, ROBOT_ID, BodyType, Kind, Lamp, Robot
+from simprotocol.values import (
+    COORDINATE,
+    COUNT,
+    NAME,
+    ON_OFF,
+    TRUE_FALSE,
+    YES_NO,
+    Choice,
+    Number,
+    Several,
+    Text,
+)
 
 MAX_WATCHED = 16
 
@@ -23,24 +34,11 @@ class View(Message, tag="View"):
     rate: Annotated[float | None, Attribute("Rate", Number(0.1, 1000))] = None
 
 
-class _Ids:
-    def parse(self, text: str) -> list[float]:
-        return [ROBOT_ID.parse(word) for word in text.split()]
-
-    def check(self, value: Any) -> tuple[int, ...]:
-        if len(value) > MAX_WATCHED:
-            raise ValueError(f"may name {MAX_WATCHED} robots, not {len(value)}")
-        return tuple(map(ROBOT_ID.check, value))
-
-    def show(self, value: tuple[int, ...]) -> str:
-        return " ".join(map(str, value))
-
-
 @dataclass(frozen=True)
 class Watch(Message, tag="Watch"):
     """Ask for these robots' readings with each frame."""
 
-    ids: Annotated[tuple[int, ...], Attribute("Ids", _Ids(), "Id")] = ()
+    ids: Annotated[tuple[int, ...], Attribute("Ids", Several(ROBOT_ID, MAX_WATCHED), "Id")] = ()
 
 
 @dataclass(frozen=True)
@@ -135,6 +133,10 @@ class RobotView(Message, tag="Robot"):
     kind: Annotated[Kind, Attribute("Kind", Choice(Kind))] = Kind.BOX
     top: Annotated[float, Attribute("Top", _METRES)] = 0.6
     driven: Annotated[bool, Attribute("Driven", TRUE_FALSE)] = True  # It has an agent.
+    lamp: Annotated[Lamp, Attribute("Lamp", Choice(Lamp))] = Lamp.OFF
+    links: Annotated[
+        tuple[int, ...], Attribute("Links", Several(ROBOT_ID, MAX_ID))
+    ] = ()  # by radio
 
     @classmethod
     def of(

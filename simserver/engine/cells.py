@@ -40,6 +40,12 @@ def window(cells: Cells, x0: float, y0: float, x1: float, y1: float) -> tuple[in
     )
 
 
+@helper
+def cell_of(cells: Cells, x: float, y: float) -> tuple[int, int]:
+    column, _, row, _ = window(cells, x, y, x, y)
+    return column, row
+
+
 @slicer
 def in_row(cells: Cells, row: int, first: int, last: int) -> Array:
     """The items in some cells of a row. One that spans cells comes several times."""

@@ -6,7 +6,19 @@ from simkernels.geometry import Shape, overlap, separation, wrap
 from simkernels.jit import Record, Records, helper, kernel
 from simserver.engine.cells import Cells, in_row, window
 from simserver.engine.motion import part_length, sweep
-from simserver.engine.state import DOOR, FINISHED, REAL, REMOVED, place, shape_at, shape_of
+from simserver.engine.state import (
+    DOOR,
+    FINISHED,
+    FIXED,
+    REAL,
+    REMOVED,
+    WALL,
+    place,
+    shape_at,
+    shape_of,
+    to_world,
+    travel,
+)
 from simserver.engine.walls import Walls, around, cuts_edge, depth_in, in_wall
 
 _ROUNDING = 1e-12
@@ -16,8 +28,8 @@ _NUDGE = 1e-4  # of a move: enough to tell which way it leads
 @helper
 def _shape_after(body: Record, share: float) -> Shape:
     """The outline once that share of the move is made."""
-    advance, heading = share * body.advance, body.heading + share * body.turn
-    x, y = body.x + advance * body.cos, body.y + advance * body.sin
+    x, y = to_world(body, share * body.advance, share * body.slide)
+    heading = body.heading + share * body.turn
     return shape_at(body, x, y, math.cos(heading), math.sin(heading))
 
 
@@ -73,19 +85,21 @@ def _approaches(a: Record, b: Record) -> bool:
 def _is_to_blame(bodies: Records, crowd: Cells, index: int) -> bool:
     """Whether a body meets another, unless that one alone is closing in."""
     body = bodies[index]
-    reach = body.reach + abs(body.advance)
+    reach = body.reach + travel(body)
     x, y = body.x, body.y
     first, last, bottom, top = window(crowd, x - reach, y - reach, x + reach, y + reach)
     for row in range(bottom, top + 1):
         for neighbour in in_row(crowd, row, first, last):
             other = bodies[neighbour]
-            near = reach + other.reach + abs(other.advance)
+            near = reach + other.reach + travel(other)
             if (
                 neighbour != index
+                and other.type != FIXED
                 and (other.x - x) ** 2 + (other.y - y) ** 2 < near * near
                 and _meet(body, other, 1.0, 1.0)
                 and (_approaches(body, other) or not _approaches(other, body))
             ):
+                body.hit = body.hit if body.collision else other.id
                 return True
     return False
 
@@ -93,8 +107,8 @@ def _is_to_blame(bodies: Records, crowd: Cells, index: int) -> bool:
 @helper
 def _refuse(walls: Walls, body: Record) -> None:
     body.collision = True
-    keeps_turn = body.advance != 0
-    body.advance = 0.0
+    keeps_turn = travel(body) > 0
+    body.advance = body.slide = 0.0
     if not keeps_turn or _hits_wall(walls, body):
         body.turn = 0.0
 
@@ -105,7 +119,12 @@ def _in_body(bodies: Records, crowd: Cells, index: int) -> bool:
     first, last, bottom, top = around(crowd, shape)
     for row in range(bottom, top + 1):
         for other in in_row(crowd, row, first, last):
-            if other != index and overlap(shape, shape_of(bodies[other])) > 0:
+            if (
+                other != index
+                and bodies[other].type != FIXED
+                and overlap(shape, shape_of(bodies[other])) > 0
+            ):
+                bodies[index].hit = bodies[other].id
                 return True
     return False
 
@@ -113,11 +132,11 @@ def _in_body(bodies: Records, crowd: Cells, index: int) -> bool:
 @helper
 def make_moves(walls: Walls, bodies: Records, crowd: Cells) -> None:
     for body in bodies:
-        body.was_colliding, body.collision = body.collision, False
+        body.was_colliding, body.collision, body.hit = body.collision, False, WALL
         if _hits_wall(walls, body):
             _refuse(walls, body)
         if body.state == FINISHED:
-            body.advance = body.turn = 0.0
+            body.advance = body.slide = body.turn = 0.0
 
     # All are judged before any is refused, so the order of rows cannot matter.
     settled = False
@@ -131,9 +150,9 @@ def make_moves(walls: Walls, bodies: Records, crowd: Cells) -> None:
                 settled = False
 
     for body in bodies:
-        x, y = body.x + body.advance * body.cos, body.y + body.advance * body.sin
+        x, y = to_world(body, body.advance, body.slide)
         place(body, x, y, wrap(body.heading + body.turn))
-        body.advance = body.turn = 0.0
+        body.advance = body.slide = body.turn = 0.0
 
 
 @helper
@@ -157,6 +176,6 @@ def obstruction(walls: Walls, bodies: Records, newcomer: Records, room: float) -
     shape = Shape(*shape[:6], shape.radius + room)
     occupant = 0
     for body in bodies:
-        if body.state != REMOVED and overlap(shape, shape_of(body)) > 0:
+        if body.state != REMOVED and body.type != FIXED and overlap(shape, shape_of(body)) > 0:
             occupant = body.id
     return in_wall(walls, shape), occupant

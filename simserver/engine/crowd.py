@@ -14,9 +14,9 @@ from simserver.engine.cells import (
     PER_METRE,
     ROWS,
     Cells,
-    window,
+    cell_of,
 )
-from simserver.engine.state import REMOVED
+from simserver.engine.state import REMOVED, travel
 
 _CELLS_PER_BODY = 8
 
@@ -28,7 +28,7 @@ def new_crowd(capacity: int) -> Cells:
 
 @helper
 def _cell_of(crowd: Cells, body: Record) -> int:
-    column, _, row, _ = window(crowd, body.x, body.y, body.x, body.y)
+    column, row = cell_of(crowd, body.x, body.y)
     return row * int(crowd.frame[COLUMNS]) + column
 
 
@@ -40,7 +40,7 @@ def sort_bodies(crowd: Cells, bodies: Records, floor: tuple[float, float, float,
     for body in bodies:
         left, right = min(left, max(body.x, floor[0])), max(right, min(body.x, floor[2]))
         bottom, top = min(bottom, max(body.y, floor[1])), max(top, min(body.y, floor[3]))
-        margin = max(margin, body.reach + abs(body.advance))
+        margin = max(margin, body.reach + travel(body))
     width, height = max(right - left, 0.0), max(top - bottom, 0.0)
     budget = _CELLS_PER_BODY * (len(bodies) + 1)
     size = max(CELL, math.sqrt(width * height / budget), max(width, height) / budget)

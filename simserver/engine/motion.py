@@ -5,7 +5,7 @@ import math
 from simkernels.geometry import wrap
 from simkernels.jit import Record, Records, helper
 from simserver.engine.noise import normal
-from simserver.engine.state import REAL, REMOVED, place
+from simserver.engine.state import FIXED, REAL, REMOVED, place, travel
 
 EXTRAPOLATION = 0.3  # seconds for which a late pose is carried forward
 STALE_AFTER = 0.5
@@ -23,7 +23,7 @@ def part_length(body: Record) -> float:
 @helper
 def sweep(body: Record) -> float:
     """No point of the outline moves farther than this. A circle's does not notice a turn."""
-    return float(abs(body.advance) + abs(body.turn) * (body.reach - body.radius))
+    return float(travel(body) + abs(body.turn) * (body.reach - body.radius))
 
 
 @helper
@@ -35,6 +35,8 @@ def propose_moves(bodies: Records, time: int, cycle_time: float, motor_noise: fl
             continue
         if body.type == REAL:
             _follow_pose(body, cycle_time)
+        elif body.type == FIXED:
+            place(body, body.x, body.y, wrap(body.pushed_heading))
         else:
             _run_motors(body, time, cycle_time, motor_noise)
 
@@ -42,18 +44,23 @@ def propose_moves(bodies: Records, time: int, cycle_time: float, motor_noise: fl
 @helper
 def _run_motors(body: Record, time: int, cycle_time: float, noise: float) -> None:
     if body.silent * cycle_time > body.timeout + _EARLY and body.silent > 1:
-        body.left_in = body.right_in = 0.0
+        body.left_in = body.right_in = body.side_in = 0.0
     left = (1 - body.curve) * body.left_in + body.curve * body.left_out
     right = (1 - body.curve) * body.right_in + body.curve * body.right_out
     body.left_out = left * (1 + normal(noise, body.stream, time, 0))
     body.right_out = right * (1 + normal(noise, body.stream, time, 1))
+    if body.side_in or body.side_out:
+        side = (1 - body.curve) * body.side_in + body.curve * body.side_out
+        body.side_out = side * (1 + normal(noise, body.stream, time, 2))
 
     stride, track = body.max_speed * cycle_time, 2 * (body.half_width + body.radius)
     body.advance = stride * (body.right_out + body.left_out) / 2
+    body.slide = stride * body.side_out
     body.turn = stride * (body.right_out - body.left_out) / track
     excess = sweep(body) / (MAX_PARTS * part_length(body))
     if excess > 1:  # Bounds the work of one cycle, whatever a client registers.
         body.advance /= excess
+        body.slide /= excess
         body.turn /= excess
 
 

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from simkernels.jit import Array
 from simprotocol import Actions, BodyType, InputError, Measures, Pose, Robot, RobotState
 from simprotocol.layout import Phase
+from simprotocol.measures import Readings, write_news
 from simprotocol.robot import MAX_ID
+from simserver.engine.airwaves import Airwaves, compile_radio
 from simserver.engine.contacts import obstruction
 from simserver.engine.crowd import new_crowd, sort_bodies
 from simserver.engine.journal import Journal
@@ -40,6 +43,8 @@ class Simulation:
         self.time = 0
         self.members: dict[int, Member] = {}
         self.removed: set[int] = set()
+        self._mounts: dict[str, Member] = {}
+        self._airwaves = Airwaves(self.seed, self.world.parameters.cycle_time)
         self._order: list[Member] = []
         self._signalling: set[int] = set()  # those with LEDs, words or requests to see to
         self._listeners: list[Member] = []
@@ -67,6 +72,8 @@ class Simulation:
         index = self._member(id).index
         del self.members[id], self._order[index]
         self._signalling.discard(id)
+        self._airwaves.stations.pop(id, None)
+        self._mounts = {name: m for name, m in self._mounts.items() if m.robot.id != id}
         self.removed.discard(id)
         self._bodies.delete(index, index + 1)
         self._rack.remove(index)
@@ -96,6 +103,8 @@ class Simulation:
         self._rack.sense(self.time)
         for id in self._signalling:
             follow_leds(self.members[id], scene.bodies, self._targets)
+        if self._airwaves.stations:
+            self._airwaves.carry(scene, self.time)
         self._pass_messages()
         for journal in self.journals:
             journal.after_step()
@@ -112,10 +121,16 @@ class Simulation:
     def measures(self, id: int) -> Measures:
         """What the robot's agent is told of this cycle."""
         member = self._member(id)
-        numbers = self._row(member)
-        return member.layout.measures(
-            Phase(self.time), numbers, member.leds, member.granted, member.heard
-        )
+        mounts = {
+            mount.robot.name: Readings(mount.placed, self._sensed_by(mount))
+            for mount in self._read_by(member)
+        }
+        news = {
+            "messages": member.heard,
+            "packets": member.packets,
+            "neighbours": member.neighbours,
+        }
+        return self._sensed_by(member, mounts=mounts, **news)
 
     def pose(self, id: int) -> Pose:
         """The true pose, which an agent is not told."""
@@ -150,10 +165,16 @@ class Simulation:
         return self._rack.starts
 
     def encoded_measures(self, id: int, phase: Phase) -> bytes:
-        member = self.members[id]
-        return member.layout.encode(
-            phase, self._row(member), member.leds, member.granted, member.heard
-        )
+        member, news = self.members[id], b""
+        if member.heard or member.robot.radio:
+            news = write_news(member.heard, member.packets, member.neighbours)
+        if member.robot.reads:
+            news += b"".join(self.encoded_readings(mount, phase) for mount in self._read_by(member))
+        return member.layout.encode(phase, self._row(member), member.leds, member.granted, news)
+
+    def encoded_readings(self, member: Member, phase: Phase, news: bytes = b"") -> bytes:
+        measures = member.layout.encode(phase, self._row(member), member.leds, member.granted, news)
+        return b"<Readings>%b%b</Readings>" % (member.description, measures[:-1])
 
     def complete(self, robot: Robot) -> Robot:
         return self.world.profile.complete(robot, self.world.parameters.cycle_time)
@@ -222,6 +243,7 @@ class Simulation:
         empty = Simulation(self.world)
         empty.step()
         empty._rack.compile(empty.sensed())
+        compile_radio(self._walls)
         hear([], empty.sensed())
         probe = new_body(self.complete(Robot("probe")), Pose(0, 0), 0)
         obstruction(self._walls, empty.bodies, probe, 0.0)
@@ -233,9 +255,23 @@ class Simulation:
         member = Member(robot, pose, len(self._order), self._rack.add(robot, self.time))
         self.members[robot.id] = member
         self._order.append(member)
+        if robot.type is BodyType.FIXED:
+            self._mounts.setdefault(robot.name, member)
+        if robot.radio:
+            self._airwaves.add(member, robot.radio)
         self._bodies.append(body)
         self._scene = None
         return member
+
+    def _sensed_by(self, member: Member, **news: Any) -> Measures:
+        return member.layout.measures(
+            Phase(self.time), self._row(member), member.leds, member.granted, **news
+        )
+
+    def _read_by(self, member: Member) -> list[Member]:
+        names = [reads.name for reads in member.robot.reads]
+        mounts = (self._mounts.get(name) for name in names)
+        return [mount for mount in mounts if mount and mount.robot.id not in self.removed]
 
     def _row(self, member: Member) -> Array:
         if self._scene is None:

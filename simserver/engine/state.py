@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from simkernels.geometry import Shape
+from simkernels.geometry import Shape, wrap
 from simkernels.jit import Array, Record, helper
-from simprotocol import BodyType, Pose, Robot, RobotState
+from simprotocol import BodyType, Kind, Lamp, Pose, Robot, RobotState
+from simserver.engine.walls import unseen_bits
 
-TYPES = (BodyType.SIMULATED, BodyType.REAL, BodyType.DOOR)
-SIMULATED, REAL, DOOR = range(3)
+TYPES = (BodyType.SIMULATED, BodyType.REAL, BodyType.DOOR, BodyType.FIXED)
+SIMULATED, REAL, DOOR, FIXED = range(4)
+
+LAMPS = tuple(Lamp)
+WALL = 0  # as what a body has hit; else the other's Id
 
 STATES = (RobotState.RUNNING, RobotState.RETURNING, RobotState.FINISHED, RobotState.REMOVED)
 RUNNING, RETURNING, FINISHED, REMOVED = range(4)
@@ -19,17 +23,20 @@ _FIELDS = {
     "f8": [
         *("x", "y", "heading", "cos", "sin"),  # the middle of the axle
         *("ahead", "half_length", "half_width", "radius"),  # the shape, centred `ahead` of that
+        "top",
         "reach",  # from the axle to the farthest point
         *("max_speed", "curve", "timeout"),
         *("left_in", "right_in", "left_out", "right_out"),  # motors, as parts of full power
-        *("advance", "turn"),  # this cycle's move
+        *("side_in", "side_out"),  # an omnidirectional body's, to the left
+        *("advance", "slide", "turn"),  # this cycle's move
+        *("left_rolled", "right_rolled"),
         *("pushed_x", "pushed_y", "pushed_heading"),  # a Real body's last word
         *("pushed_linear", "pushed_angular"),
     ],
     "u8": ["stream"],
-    "i8": ["id", "collisions", "seq", "silent", "pose_age"],  # the last two in cycles
-    "i1": ["type", "state", "shown_state"],
-    "?": ["collision", "was_colliding", "overlapping", "blamed", "stale"],
+    "i8": ["id", "hit", "collisions", "seq", "silent", "pose_age"],  # the last two in cycles
+    "i1": ["type", "state", "shown_state", "lamp", "unseen"],
+    "?": ["collision", "was_colliding", "overlapping", "blamed", "stale", "is_person", "is_tagged"],
 }
 BODY = np.dtype([(name, kind) for kind, names in _FIELDS.items() for name in names], align=True)
 
@@ -43,6 +50,10 @@ def new_body(robot: Robot, pose: Pose, stream: int) -> Array:
         "type": TYPES.index(robot.type),
         "stream": stream,
         "seq": -1,
+        "top": robot.tallness,
+        "unseen": unseen_bits(robot.unseen_by),
+        "is_person": robot.look is Kind.PERSON,
+        "is_tagged": bool(robot.tagged),
         "cos": math.cos(heading),
         "sin": math.sin(heading),
         "max_speed": robot.max_speed,
@@ -77,8 +88,20 @@ def to_world(body: Record, x: float, y: float) -> tuple[float, float]:
 
 @helper
 def place(body: Record, x: float, y: float, heading: float) -> None:
+    rolled = (x - body.x) * body.cos + (y - body.y) * body.sin
+    swing = wrap(heading - body.heading) * (body.half_width + body.radius)
+    body.left_rolled, body.right_rolled = (
+        body.left_rolled + rolled - swing,
+        body.right_rolled + rolled + swing,
+    )
     body.x, body.y, body.heading = x, y, heading
     body.cos, body.sin = math.cos(heading), math.sin(heading)
+
+
+@helper
+def travel(body: Record) -> float:
+    """How far the axle is to move this cycle."""
+    return math.sqrt(body.advance**2 + body.slide**2)
 
 
 class Table:

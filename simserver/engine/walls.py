@@ -7,14 +7,16 @@ import numpy as np
 
 from simkernels.geometry import Shape, distance_to, half_extents, overlap
 from simkernels.jit import Array, Record, Records, helper, slicer
-from simprotocol import Lab, Wall
-from simserver.engine.cells import Cells, in_row, index_boxes, window
+from simprotocol import Lab, Seer, Wall
+from simserver.engine.cells import Cells, cell_of, in_row, index_boxes, window
 
 BORDER = 0  # the polygon whose outside is solid
 
 _FLOATS = ("x0", "y0", "x1", "y1", "cos", "sin", "half_length", "height")
-EDGE = np.dtype([(name, "f8") for name in _FLOATS] + [("polygon", "i8")])
-POLYGON = np.dtype([("first", "i8"), ("end", "i8"), ("height", "f8")])
+EDGE = np.dtype([(name, "f8") for name in _FLOATS] + [("polygon", "i8"), ("unseen", "i8")])
+POLYGON = np.dtype([("first", "i8"), ("end", "i8"), ("height", "f8"), ("unseen", "i8")])
+
+UNSEEN_BY_CONE, UNSEEN_BY_LASER, UNSEEN_BY_DEPTH_CAMERA, UNSEEN_BY_CAMERA = 1, 2, 4, 8  # as in Seer
 
 _BURIED = 1e6  # deeper than any overlap with an edge
 
@@ -24,6 +26,10 @@ class Walls(NamedTuple):
     polygons: Records
     edge_cells: Cells  # of solid edges only
     polygon_cells: Cells
+
+
+def unseen_bits(seers: tuple[Seer, ...] | None) -> int:
+    return sum(1 << bit for bit, seer in enumerate(Seer) if seer in (seers or ()))
 
 
 def index_walls(lab: Lab) -> Walls:
@@ -49,6 +55,8 @@ def index_walls(lab: Lab) -> Walls:
     limits = np.searchsorted(edges["polygon"], np.arange(len(walls) + 1))
     polygons["first"], polygons["end"] = limits[:-1], limits[1:]
     polygons["height"] = [wall.height for wall in walls]
+    polygons["unseen"] = [unseen_bits(wall.unseen_by) for wall in walls]
+    edges["unseen"] = polygons["unseen"][edges["polygon"]]
 
     low, high = np.minimum(ends[:, :2], ends[:, 2:4]), np.maximum(ends[:, :2], ends[:, 2:4])
     outlines = np.hstack(
@@ -83,14 +91,15 @@ def covers(walls: Walls, polygon: int, x: float, y: float) -> bool:
 
 @slicer
 def polygons_near(walls: Walls, x: float, y: float) -> Array:
-    column, _, row, _ = window(walls.polygon_cells, x, y, x, y)
+    column, row = cell_of(walls.polygon_cells, x, y)
     return in_row(walls.polygon_cells, row, column, column)
 
 
 @helper
-def in_solid(walls: Walls, x: float, y: float) -> bool:
+def in_solid(walls: Walls, x: float, y: float, blind: int) -> bool:
     for polygon in polygons_near(walls, x, y):
-        if walls.polygons[polygon].height > 0 and covers(walls, polygon, x, y):
+        wall = walls.polygons[polygon]
+        if wall.height > 0 and not wall.unseen & blind and covers(walls, polygon, x, y):
             return True
     return False
 
@@ -113,7 +122,7 @@ def cuts_edge(walls: Walls, shape: Shape) -> bool:
 
 @helper
 def in_wall(walls: Walls, shape: Shape) -> bool:
-    return cuts_edge(walls, shape) or in_solid(walls, shape.x, shape.y)
+    return cuts_edge(walls, shape) or in_solid(walls, shape.x, shape.y, 0)
 
 
 @helper
@@ -124,3 +133,28 @@ def depth_in(walls: Walls, polygon: int, shape: Shape) -> float:
         depth = max(depth, overlap(shape, edge_shape(edge)))
         way_out = min(way_out, distance_to(edge_shape(edge), shape.x, shape.y))
     return _BURIED + way_out if covers(walls, polygon, shape.x, shape.y) else depth
+
+
+@helper
+def crossings(
+    walls: Walls, x0: float, y0: float, x1: float, y1: float, height: float, most: int
+) -> int:
+    """How many faces of walls at least that high lie between two points, up to `most`."""
+    cells, dx, dy, count = walls.edge_cells, x1 - x0, y1 - y0, 0
+    left, low = min(x0, x1), min(y0, y1)
+    first, last, bottom, top = window(cells, left, low, max(x0, x1), max(y0, y1))
+    for row in range(bottom, top + 1):
+        for column in range(first, last + 1):
+            for index in in_row(cells, row, column, column):
+                edge = walls.edges[index]
+                start = dx * (edge.y0 - y0) - dy * (edge.x0 - x0)
+                end = dx * (edge.y1 - y0) - dy * (edge.x1 - x0)
+                here = edge.cos * (y0 - edge.y0) - edge.sin * (x0 - edge.x0)
+                there = edge.cos * (y1 - edge.y0) - edge.sin * (x1 - edge.x0)
+                if edge.height >= height and (start > 0) != (end > 0) and here * there < 0:
+                    # An edge stands in many cells, and counts in the first of them only.
+                    x, y = max(left, min(edge.x0, edge.x1)), max(low, min(edge.y0, edge.y1))
+                    count += cell_of(cells, x, y) == (column, row)
+                    if count == most:
+                        return count
+    return count

@@ -19,7 +19,17 @@ from pydantic import (
 
 from simprotocol.binding import Attribute, Child, Children, Message, form_of
 from simprotocol.errors import FieldError, advice
-from simprotocol.values import Choice, Kind, Milliseconds, Number, Switch, Text, Whole, parse_number
+from simprotocol.values import (
+    Choice,
+    Kind,
+    Milliseconds,
+    Number,
+    Several,
+    Switch,
+    Text,
+    Whole,
+    parse_number,
+)
 
 
 class Section(BaseModel):
@@ -44,6 +54,8 @@ def reader(kind: Kind) -> PlainValidator:
     parse = parse_number if isinstance(kind, Milliseconds) else kind.parse  # Files say seconds.
 
     def read(value: Any) -> Any:
+        if isinstance(kind, Several) and isinstance(value, list):
+            value = " ".join(map(str, value))
         if value is None or isinstance(value, dict | list):
             raise ValueError("must be a single value")
         return kind.check(parse(str(value)))
@@ -56,6 +68,8 @@ def _json_schema(kind: Kind) -> WithJsonSchema:
         return WithJsonSchema(
             {"enum": [text for o in kind.options for text in (o.value, o.lower())]}
         )
+    if isinstance(kind, Several):
+        return WithJsonSchema({"type": "array", "items": _json_schema(kind.kind).json_schema})
     names = {Milliseconds: "number", Whole: "integer", Switch: "boolean", Text: "string"}
     return WithJsonSchema({"type": names.get(type(kind), "number")})
 

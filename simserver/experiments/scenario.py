@@ -101,7 +101,11 @@ def command_words(command: str | list[str]) -> list[str]:
 
 
 def _lab(floor: Floor, folder: Path) -> Lab:
-    lab = load_lab(floor.file, folder) if floor.file else Lab(floor.width or 0, floor.height or 0)
+    lab = (
+        load_lab(floor.file, folder)
+        if floor.file
+        else Lab(floor.width or 0, floor.height or 0, x=floor.x, y=floor.y)
+    )
     marks = {key: (*getattr(lab, key), *value) for key, value in floor if isinstance(value, list)}
     return replace(lab, **marks)  # type: ignore[arg-type]
 

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import shapely
 from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
 
 from simagents.chairs import MODELS
-from simprotocol import Beacon, Corner, Goal, Parameters, Pose, Robot, Target, Wall
+from simprotocol import Beacon, Corner, Goal, Magnet, Parameters, Pose, Robot, Seer, Target, Wall
 from simprotocol.errors import FieldError, advice, quoted
 from simprotocol.lab import WALL_HEIGHT
-from simprotocol.robot import NAME
-from simprotocol.values import COUNT, Number
+from simprotocol.values import COUNT, NAME, Choice, Number, Several
 from simserver.experiments.fields import (
     NUMBER,
     Amount,
@@ -28,20 +28,45 @@ VERSION = 1
 EXTERNAL = "external"
 
 
+if TYPE_CHECKING:
+    Seers = tuple[Seer, ...]
+else:
+    Seers = of_kind(Several(Choice(Seer), len(Seer)))
+
+
 class Obstacle(Section):
     box: Annotated[list[Real], Field(min_length=4, max_length=4)] | None = Field(
         None, description="Two opposite corners: [x0, y0, x1, y1]"
     )
     polygon: list[tuple[Real, Real]] | None = None
+    line: list[tuple[Real, Real]] | None = Field(
+        None, min_length=2, description="The middle of a strip"
+    )
+    thickness: Positive = Field(0.1, description="Of a line")
     height: Amount = Field(WALL_HEIGHT, description="0 paints it on the floor")
+    unseen_by: Seers | None = Field(
+        None, description="Kinds of sensor that miss it, as lasers miss glass"
+    )
 
     def wall(self) -> Wall:
-        if (self.box is None) == (self.polygon is None):
-            raise ValueError("needs either box or polygon")
+        if [self.box, self.polygon, self.line].count(None) != 2:
+            raise ValueError("needs one of box, polygon and line")
+        points = self.polygon or []
         if self.box:
             x0, y0, x1, y1 = self.box
-            return Wall.box(x0, y0, x1, y1, self.height)
-        return Wall(tuple(Corner(x, y) for x, y in self.polygon or ()), self.height)
+            points = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
+        elif self.line:
+            strip = shapely.LineString(self.line).buffer(
+                self.thickness / 2,
+                cap_style="square" if self.height else "flat",
+                join_style="mitre",
+            )
+            if not isinstance(strip, shapely.Polygon) or strip.is_empty or strip.interiors:
+                raise FieldError(
+                    "line", "must have a length and must not close a loop; split it in two"
+                )
+            points = [(x, y) for x, y in strip.exterior.coords[:-1]]
+        return Wall(tuple(Corner(x, y) for x, y in points), self.height, self.unseen_by)
 
 
 class Limit(Section):
@@ -63,6 +88,7 @@ if TYPE_CHECKING:
     WallSpec = Wall
     BeaconSpec = Beacon
     TargetSpec = Target
+    MagnetSpec = Magnet
     PoseSpec = Pose
     GoalSpec = Goal
     Body = Section
@@ -72,6 +98,7 @@ else:
     Name, Count = of_kind(NAME), of_kind(COUNT)
     WallSpec = Annotated[Obstacle, AfterValidator(Obstacle.wall)]
     BeaconSpec, TargetSpec = built(Beacon), built(Target)
+    MagnetSpec = Annotated[built(Magnet), from_list("x", "y", "z", "moment")]
     PoseSpec = Annotated[built(Pose), from_list("x", "y", "heading")]
     GoalSpec = Annotated[built(Goal), from_list("x", "y", "radius")]
     Body = section_for(Robot, "name", "id", "x", "y", "heading")
@@ -91,9 +118,12 @@ class Floor(Section):
     file: str | None = None
     width: Positive | None = None
     height: Positive | None = None
+    x: Real = Field(0, description="Of the lower left corner")
+    y: Real = 0
     walls: list[WallSpec] = []
     beacons: list[BeaconSpec] = []
     targets: list[TargetSpec] = []
+    magnets: list[MagnetSpec] = []
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
@@ -129,6 +159,10 @@ class Entry(Section):
     body: Body | None = None
     start: PoseSpec
     goals: list[GoalSpec] = Field([], max_length=1000)
+    leaves: bool = Field(False, description="Whether it is taken off the floor on arrival")
+    route: list[tuple[Real, Real]] | None = Field(
+        None, min_length=2, description="What route_error is measured from; the agent is not told"
+    )
     agent: str | None = Field(None, description="A bundled agent, file.py:Class, or external")
     command: str | list[str] | None = None
     options: dict[str, Any] = {}

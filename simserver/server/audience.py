@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from simprotocol import RobotState, View, encode
+from simprotocol import RobotState, View
 from simprotocol.layout import Phase
+from simprotocol.measures import write_news
 from simprotocol.parts import SAFE_DATAGRAM, split
 from simserver.engine.simulation import Simulation
 from simserver.server.client import Client
@@ -68,6 +69,5 @@ class Audience:
     def _readings(self, viewer: Client, phase: Phase) -> Iterator[bytes]:
         for id in viewer.watched:
             if member := self._simulation.members.get(id):
-                measures = self._simulation.encoded_measures(id, phase)[:-1]
-                member.description = member.description or encode(member.robot)[:-1]
-                yield from split(b"<Readings>%b%b</Readings>\0" % (member.description, measures))
+                news = write_news(member.heard, (), member.neighbours)
+                yield from split(self._simulation.encoded_readings(member, phase, news) + b"\0")

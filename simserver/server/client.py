@@ -1,6 +1,7 @@
 """A connected agent or viewer, and what the hub needs of a network."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
@@ -38,7 +39,7 @@ class Client:
     id: int = 0  # its robot's; 0 for a viewer
     is_new: bool = False  # Its robot came with it.
     reply: bytes = b""
-    measures: bytes = b""  # the last ones sent
+    measures: Sequence[bytes] = ()  # the last ones sent, in parts if they are large
     answered: int = -1  # the newest cycle that its Actions have named
     flooded_at: float = -math.inf
     absent: bool = False  # lockstep has stopped waiting for it

@@ -21,6 +21,7 @@ from simprotocol.briefing import BriefingRequest
 from simprotocol.codec import decode_from_client
 from simprotocol.errors import printable
 from simprotocol.layout import Phase
+from simprotocol.parts import split
 from simprotocol.robot import Bye, Ping
 from simprotocol.viewing import Drop, GridRequest, LabRequest, Speed, Step, Watch
 from simserver.engine.simulation import Simulation
@@ -136,8 +137,8 @@ class Hub:
         if turn.waiting and now < turn.give_up_at:
             turn.repeat_at = now + REPEAT
             for agent in self.roster.agents.values():  # All of them: stock ones quit in silence.
-                if agent.measures:
-                    agent.line.send(agent.measures)
+                for part in agent.measures:
+                    agent.line.send(part)
             return
         for agent in turn.give_up():
             self._complain(
@@ -202,11 +203,14 @@ class Hub:
         simulation = self.simulation
         ended, removed = Phase(phase.time, False, False, phase.run), simulation.removed
         for id, agent in self.roster.agents.items():
-            agent.measures = simulation.encoded_measures(id, ended if id in removed else phase)
+            agent.measures = split(
+                simulation.encoded_measures(id, ended if id in removed else phase)
+            )
             agent.allowance.spent -= MESSAGES_PER_CYCLE
         # Apart from the encoding: each send may wake an agent, which then empties our caches.
         for agent in self.roster.agents.values():
-            agent.line.send(agent.measures)
+            for part in agent.measures:
+                agent.line.send(part)
 
     def _act(self, agent: Client, actions: Actions, now: float) -> None:
         agent.absent = False

@@ -14,9 +14,8 @@ from simserver.server.views import grid_in_use
 
 def brief(simulation: Simulation, id: int) -> Briefing:
     world, member = simulation.world, simulation.members[id]
-    robot = replace(member.robot, x=member.start.x, y=member.start.y, heading=member.start.heading)
     return Briefing(
-        robot, world.parameters, world.lab, seed=stream(simulation.seed, id, "agent") >> 32
+        member.placed, world.parameters, world.lab, seed=stream(simulation.seed, id, "agent") >> 32
     )
 
 

@@ -7,9 +7,9 @@ from simprotocol import Grid, Pose, Robot, RobotState
 from simprotocol.markup import escape
 from simserver.engine.member import Member
 from simserver.engine.simulation import Simulation
-from simserver.engine.state import FINISHED, STATES
+from simserver.engine.state import FINISHED, LAMPS, STATES
 
-_COLUMNS = ["shown_state", "collision", "collisions", "stale", "x", "y", "heading"]
+_COLUMNS = ["shown_state", "collision", "collisions", "stale", "lamp", "x", "y", "heading"]
 
 
 def body_attributes(robot: Robot) -> str:
@@ -32,16 +32,19 @@ def robot_views(
     targets = range(len(simulation.world.lab.targets))
     views = []
     for member, row in zip(members, rows, strict=True):
-        state, collision, collisions, stale, x, y, heading = row
+        state, collision, collisions, stale, lamp, x, y, heading = row
         robot = member.robot
         member.attributes = member.attributes or body_attributes(robot)
         visited = "".join("01"[target in member.visited] for target in targets)
+        extras = f' Lamp="{LAMPS[lamp]}"' if lamp else ""
+        if member.neighbours:
+            extras += f' Links="{" ".join(map(str, member.neighbours))}"'
         views.append(
             f'<Robot Name="{escape(robot.name)}" Id="{robot.id}" Time="{simulation.time}"'
             f' State="{clock if clock and state < FINISHED else STATES[state]}"'
             f' Collision="{collision}" Collisions="{collisions}" VisitedMask="{visited}"'
             ' Score="0" ArrivalTime="0" ReturningTime="0"'  # The Qt viewer shows junk without them.
-            f'{member.attributes} Stale="{stale}" Driven="{robot.id in driven}">'
+            f'{member.attributes} Stale="{stale}" Driven="{robot.id in driven}"{extras}>'
             f'<Position X="{x:.6f}" Y="{y:.6f}" Dir="{math.degrees(heading):.4f}"/>'
             "</Robot>".encode()
         )

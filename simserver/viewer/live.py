@@ -21,8 +21,9 @@ from simprotocol import (
     Stop,
     View,
 )
-from simprotocol.batch import Bodies, Readings
+from simprotocol.batch import Bodies
 from simprotocol.binding import Message
+from simprotocol.measures import Readings
 from simprotocol.replay import Frame
 from simprotocol.viewing import Speed, Step, Watch
 from simserver.viewer.source import SPEEDS

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from simprotocol import Cone, InputError, LineSensor, Parameters, Robot
+from simprotocol import BodyType, Cone, InputError, LineSensor, Parameters, Robot
 from simprotocol.errors import advice, quoted
 
 _CONE_FOV = math.radians(60)
@@ -43,7 +43,7 @@ class Profile:
             line_sensor=LineSensor() if self.line_sensor else robot.line_sensor,
         )
         cones = {cone.id: cone for cone in robot.cones}
-        if self.keeps_default_cones or not cones:
+        if robot.type is not BodyType.FIXED and (self.keeps_default_cones or not cones):
             cones = {id: Cone(id) for id in range(len(self.cone_angles))} | cones
         return replace(body, cones=tuple(self._mounted(cones[id], body) for id in sorted(cones)))
 
@@ -53,9 +53,17 @@ class Profile:
             is_default = cone.id < len(self.cone_angles) and cone.x is None and cone.y is None
             angle = math.radians(self.cone_angles[cone.id]) if is_default else 0.0
         x, y = cone.x or 0.0, cone.y or 0.0
-        if cone.x is None and cone.y is None:
+        if cone.x is None and cone.y is None and body.type is not BodyType.FIXED:
             x, y = _on_outline(body, angle)
-        return Cone(cone.id, x, y, angle, cone.fov or _CONE_FOV, cone.range or self.cone_range)
+        return Cone(
+            cone.id,
+            x,
+            y,
+            angle,
+            cone.fov or _CONE_FOV,
+            cone.range or self.cone_range,
+            cone.response,
+        )
 
 
 def _on_outline(body: Robot, angle: float) -> tuple[float, float]:

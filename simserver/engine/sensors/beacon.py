@@ -4,12 +4,11 @@ import math
 from typing import Any
 
 from simkernels.geometry import wrap
-from simkernels.jit import Array, Record, Records, helper, kernel
+from simkernels.jit import Array, Records, kernel
 from simprotocol import Robot, readings
-from simserver.engine.cells import in_row, window
 from simserver.engine.noise import normal
 from simserver.engine.sensors.kind import Mount, Scene, SensorKind, in_degrees
-from simserver.engine.walls import Walls
+from simserver.engine.walls import crossings
 from simserver.world.world import World
 
 
@@ -25,24 +24,6 @@ def _inputs(scene: Scene, world: World, seed: int) -> tuple[Any, ...]:
     return scene, world.parameters.beacon_noise, world.parameters.beacon_aperture
 
 
-@helper
-def _is_hidden(walls: Walls, x: float, y: float, beacon: Record) -> bool:
-    dx, dy = beacon.x - x, beacon.y - y
-    first, last, bottom, top = window(
-        walls.edge_cells, min(x, beacon.x), min(y, beacon.y), max(x, beacon.x), max(y, beacon.y)
-    )
-    for row in range(bottom, top + 1):
-        for index in in_row(walls.edge_cells, row, first, last):
-            edge = walls.edges[index]
-            start = dx * (edge.y0 - y) - dy * (edge.x0 - x)
-            end = dx * (edge.y1 - y) - dy * (edge.x1 - x)
-            here = edge.cos * (y - edge.y0) - edge.sin * (x - edge.x0)
-            there = edge.cos * (beacon.y - edge.y0) - edge.sin * (beacon.x - edge.x0)
-            if edge.height >= beacon.height and start * end <= 0 and here * there < 0:
-                return True
-    return False
-
-
 @kernel
 def _sense(
     sensors: Records, out: Array, time: int, scene: Scene, noise: float, aperture: float
@@ -51,7 +32,10 @@ def _sense(
         body = scene.bodies[sensor.body]
         bearing = math.atan2(sensor.y - body.y, sensor.x - body.x) - body.heading
         bearing = wrap(bearing + normal(noise, sensor.stream, time, 0))
-        unseen = abs(bearing) > aperture or _is_hidden(scene.walls, body.x, body.y, sensor)
+        unseen = (
+            abs(bearing) > aperture
+            or crossings(scene.walls, body.x, body.y, sensor.x, sensor.y, sensor.height, 1) > 0
+        )
         out[sensor.slot] = math.nan if unseen else in_degrees(bearing, 1.0)
 
 

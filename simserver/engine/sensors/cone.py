@@ -9,9 +9,9 @@ from simkernels.jit import Array, Record, Records, helper, kernel
 from simprotocol import Robot, readings
 from simserver.engine.cells import CELL, in_row, window
 from simserver.engine.noise import normal
-from simserver.engine.sensors.kind import Mount, Scene, SensorKind, rounded
-from simserver.engine.state import DOOR, shape_of, to_world
-from simserver.engine.walls import in_solid
+from simserver.engine.sensors.kind import Mount, Scene, SensorKind, place_of, rounded
+from simserver.engine.state import DOOR, FIXED, shape_of, to_world
+from simserver.engine.walls import UNSEEN_BY_CONE, in_solid
 from simserver.world.world import World
 
 _NEAREST = 0.01  # Value saturates at 100.
@@ -38,7 +38,7 @@ def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
         if robot.radius:
             beyond = math.hypot(x, y) - robot.radius
         sides = [f(angle + turn) for turn in (-half, half) for f in (math.cos, math.sin)]
-        fields = x, y, *sides, cone.range or 0.0, beyond > TOUCH
+        fields = *place_of(robot, x, y, angle), *sides, cone.range or 0.0, beyond > TOUCH
         yield Mount(2, fields, cone.id, given.obstacle_latency, given.obstacle_requestable)
 
 
@@ -116,7 +116,8 @@ def _to_walls(scene: Scene, sector: Sector, limit: float) -> float:
         for row in range(bottom, top + 1):
             for index in in_row(cells, row, first, last):
                 edge = scene.walls.edges[index]
-                nearest = min(nearest, _to_segment(sector, edge.x0, edge.y0, edge.x1, edge.y1))
+                if not edge.unseen & UNSEEN_BY_CONE:
+                    nearest = min(nearest, _to_segment(sector, edge.x0, edge.y0, edge.x1, edge.y1))
         if nearest <= reach or reach == limit:
             return nearest
         reach = min(limit, nearest, 2 * reach)
@@ -139,6 +140,8 @@ def _to_bodies(scene: Scene, sector: Sector, limit: float, own: int) -> float:
                 index != own
                 and inside >= -body.reach
                 and dx * dx + dy * dy <= (min(limit, nearest) + body.reach) ** 2
+                and body.type != FIXED
+                and not body.unseen & UNSEEN_BY_CONE
                 and not (blind_to_doors and body.type == DOOR)
             ):
                 nearest = min(nearest, _to_shape(sector, shape_of(body)))
@@ -159,7 +162,7 @@ def _true_distance(scene: Scene, sensor: Record) -> float:
     )
     nearest = math.inf
     if body.type != DOOR:
-        if (body.overlapping or sensor.outboard) and in_solid(scene.walls, x, y):
+        if (body.overlapping or sensor.outboard) and in_solid(scene.walls, x, y, UNSEEN_BY_CONE):
             return 0.0
         nearest = _to_walls(scene, sector, sensor.range)
     return min(nearest, _to_bodies(scene, sector, min(nearest, sensor.range), sensor.body))

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simkernels.geometry import wrap
-from simkernels.jit import Records, helper
-from simprotocol import Robot
+from simkernels.jit import Array, Records, helper
+from simprotocol import BodyType, Robot
 from simprotocol.readings import Reading
 from simserver.engine.cells import Cells
 from simserver.engine.walls import Walls
@@ -26,10 +26,11 @@ class Mount(NamedTuple):
     """One sensor on one robot."""
 
     size: int  # how many numbers it reads
-    fields: tuple[float, ...] = ()
+    fields: tuple[Any, ...] = ()
     id: int = 0
     latency: int = 0
     requestable: bool = False
+    period: int = 1  # in cycles
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,13 @@ class SensorKind:
     mounts: Callable[[Robot, World], Iterable[Mount]]
     sense: Callable[..., None]
     inputs: Callable[[Scene, World, int], tuple[Any, ...]]  # the last argument is the seed
-    fields: tuple[str, ...] = ()
+    fields: tuple[str | tuple[str, int], ...] = ()  # numbers, or so many of them
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        common = [("body", "i8"), ("slot", "i8"), ("stream", "u8")]
-        return np.dtype(common + [(name, "f8") for name in self.fields])
+        common = [("body", "i8"), ("slot", "i8"), ("stream", "u8"), ("period", "i8")]
+        own = [(f, "f8") if isinstance(f, str) else (f[0], "f8", f[1]) for f in self.fields]
+        return np.dtype([*common, *own], align=True)
 
 
 @helper
@@ -61,3 +63,35 @@ def rounded(value: float, steps: float) -> float:
 @helper
 def in_degrees(angle: float, steps: float) -> float:
     return rounded(math.degrees(wrap(angle)), steps)
+
+
+def period_of(rate: float | None, world: World) -> int:
+    return max(round(1 / (rate * world.parameters.cycle_time)), 1) if rate else 1
+
+
+def place_of(robot: Robot, x: float, y: float, angle: float) -> tuple[float, float]:
+    """A Fixed sensor goes a hair ahead, so that it does not see the wall that it hangs on."""
+    hair = 1e-6 if robot.type is BodyType.FIXED else 0.0
+    return x + hair * math.cos(angle), y + hair * math.sin(angle)
+
+
+@helper
+def clear_list(entries: Array) -> None:
+    for index in range(len(entries)):
+        entries[index] = math.inf
+
+
+@helper
+def listed(entries: Array, size: int, key: float, id: int) -> int:
+    """Enter a body in a list of the nearest. Returns where its own numbers go, or -1."""
+    at = len(entries)
+    while at and (
+        entries[at - size] > key or (entries[at - size] == key and entries[at - size + 1] > id)
+    ):
+        at -= size
+    if at == len(entries):
+        return -1
+    for index in range(len(entries) - 1, at + size - 1, -1):
+        entries[index] = entries[index - size]
+    entries[at], entries[at + 1] = key, id
+    return at + 2

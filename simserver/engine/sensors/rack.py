@@ -9,17 +9,28 @@ from simprotocol import Robot
 from simprotocol.layout import Channel, Layout
 from simserver.engine.noise import stream
 from simserver.engine.sensors.beacon import BEACON
+from simserver.engine.sensors.camera import CAMERA, DEPTH_CAMERA
 from simserver.engine.sensors.collision import COLLISION
 from simserver.engine.sensors.compass import COMPASS
 from simserver.engine.sensors.cone import CONE
+from simserver.engine.sensors.detector import DETECTOR
+from simserver.engine.sensors.encoders import ENCODERS
 from simserver.engine.sensors.gps import GPS
 from simserver.engine.sensors.ground import GROUND
 from simserver.engine.sensors.kind import Scene
+from simserver.engine.sensors.lane import LANE_EDGE
+from simserver.engine.sensors.laser import LASER
 from simserver.engine.sensors.line import LINE
+from simserver.engine.sensors.magnetometer import MAGNETOMETER
+from simserver.engine.sensors.positioning import POSITIONING
+from simserver.engine.sensors.response import RESPONSE
 from simserver.engine.state import Table
 from simserver.world.world import World
 
-KINDS = (COLLISION, COMPASS, GROUND, CONE, BEACON, GPS, LINE)  # in the order of Measures
+KINDS = (  # in the order of Measures
+    *(COLLISION, COMPASS, GROUND, CONE, RESPONSE, BEACON, GPS, LINE, LASER, MAGNETOMETER),
+    *(LANE_EDGE, ENCODERS, POSITIONING, DETECTOR, CAMERA, DEPTH_CAMERA),
+)
 
 _MAX_LATENCY = 100
 _DELAY = np.dtype(
@@ -43,7 +54,7 @@ class Rack:
         self._sensors = [Table(kind.dtype) for kind in KINDS]
         self._delays = Table(_DELAY)
         self._numbers = Table(np.dtype(float))
-        self._calls: list[tuple[Any, Records, tuple[Any, ...]]] = []
+        self._calls: list[tuple[Any, Records, bool, tuple[Any, ...]]] = []
         self.starts = [0]  # body i's numbers run from starts[i] to starts[i + 1]
 
     @property
@@ -53,24 +64,28 @@ class Rack:
     def add(self, robot: Robot, time: int) -> Layout:
         """Mount the sensors of the next body."""
         body, start, size = len(self.starts) - 1, self.starts[-1], 0
-        channels: list[Channel] = []
+        channels: dict[str, Channel] = {}
         for kind, table in zip(KINDS, self._sensors, strict=True):
             rows = []
             for mount in kind.mounts(robot, self._world):
                 name = f"{kind.name}{mount.id}" if kind.reading.numbered else kind.name
                 span = slice(size, size + mount.size)
-                channels.append(Channel(kind.reading, mount.id, span, name, mount.requestable))
-                rows.append((body, start + size, stream(self._seed, robot.id, name), *mount.fields))
+                channel = Channel(
+                    kind.reading, mount.id, span, name, mount.requestable, mount.period
+                )
+                slot = start + channels.setdefault(name, channel).span.start
+                rows.append(
+                    (body, slot, stream(self._seed, robot.id, name), mount.period, *mount.fields)
+                )
                 if mount.latency:
-                    slots = range(start + span.start, start + span.stop)
-                    delays = [(body, slot, mount.latency, time, 0) for slot in slots]
+                    delays = [(body, slot + n, mount.latency, time, 0) for n in range(mount.size)]
                     self._delays.append(np.array(delays, _DELAY))
                 size += mount.size
             if rows:
                 table.append(np.array(rows, table.rows.dtype))
         self._numbers.append(np.zeros(size))
         self.starts.append(start + size)
-        return Layout(channels)
+        return Layout(list(channels.values()))
 
     def remove(self, body: int) -> None:
         start, end = self.starts[body : body + 2]
@@ -85,17 +100,24 @@ class Rack:
     def bind(self, scene: Scene) -> None:
         """Prepare the calls, after bodies have come or gone. An unused kind gets none."""
         self._calls = [
-            (kind.sense, table.rows, kind.inputs(scene, self._world, self._seed))
+            (
+                kind.sense,
+                table.rows,
+                table.rows["period"].max() > 1,
+                kind.inputs(scene, self._world, self._seed),
+            )
             for kind, table in zip(KINDS, self._sensors, strict=True)
             if len(table.rows)
         ]
         if len(self._delays.rows):
-            self._calls.append((_delay, self._delays.rows, ()))
+            self._calls.append((_delay, self._delays.rows, False, ()))
 
     def sense(self, time: int) -> None:
         out = self._numbers.rows
-        for sense, sensors, inputs in self._calls:
-            sense(sensors, out, time, *inputs)
+        for sense, sensors, has_rates, inputs in self._calls:
+            sense(
+                sensors[time % sensors["period"] == 0] if has_rates else sensors, out, time, *inputs
+            )
 
     def compile(self, scene: Scene) -> None:
         """Call every kernel once, on no sensors."""

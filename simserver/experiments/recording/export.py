@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from simkernels.jit import Array
-from simprotocol import Measures, RobotState
+from simprotocol import Measures, Picture, RobotState
 from simprotocol.readings import READINGS
 from simprotocol.replay import Replay
 
@@ -64,9 +64,10 @@ def _cells(measures: Measures) -> Iterator[tuple[str, Any]]:
 
 
 def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, np.ndarray):
-        if value.ndim == 1:  # Pictures stay in the recording.
-            yield name, " ".join(f"{number:g}" for number in value.tolist())
+    if isinstance(value, Picture):  # Those stay in the recording.
+        return
+    if name.startswith("lasers_"):
+        yield name, " ".join(map(str, value))
     elif isinstance(value, Mapping | tuple):
         named = value._asdict() if hasattr(value, "_asdict") else value
         for key, part in named.items() if isinstance(named, Mapping) else enumerate(named):
@@ -77,12 +78,12 @@ def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def paths(replay: Replay) -> dict[str, Array]:
-    """Of all but doors. A reset breaks the line."""
+    """Of all that can travel. A reset breaks the line."""
     tracks: dict[tuple[int, str], list[tuple[float, float]]] = {}
     time = -1
     for frame in replay:
         for view in frame.robots:
-            if view.state is not RobotState.REMOVED and view.type != "Door":
+            if view.state is not RobotState.REMOVED and view.type not in ("Door", "Fixed"):
                 track = tracks.setdefault((view.id, view.name), [])
                 if frame.time < time and track:
                     track.append((math.nan, math.nan))

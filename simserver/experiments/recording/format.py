@@ -18,6 +18,7 @@ BODY = np.dtype(
         ("collision", "?"),
         ("collisions", "<i4"),
         ("stale", "?"),
+        ("lamp", "u1"),
     ]
 )
 READING = np.dtype("<f8")

@@ -80,7 +80,7 @@ def cycle_messages(
         bodies[["id", "x", "y", "heading", "shown_state"]].tolist()
     ):
         poses.append(_pose(x, y, 0, heading))
-        if state != REMOVED:
+        if state != REMOVED and robots[id].type is not BodyType.FIXED:
             robot = robots[id]
             front, rear, side = robot.extent
             ahead, height = (front - rear) / 2, robot.tallness

@@ -4,7 +4,7 @@ import json
 import logging
 from base64 import b64decode
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,7 +19,7 @@ from simprotocol.layout import Channel, Layout, Phase
 from simprotocol.markup import parse
 from simprotocol.readings import READINGS
 from simprotocol.replay import Frame, Replay
-from simserver.engine.state import STATES
+from simserver.engine.state import LAMPS, STATES
 from simserver.experiments.recording.ciberlog import read_log
 from simserver.experiments.recording.format import BODY, CYCLE_TOPIC, READING, VERSION, WORLD_TOPIC
 from simserver.world.profile import profile_named
@@ -56,7 +56,7 @@ class Recording:
     def frame(self, index: int) -> Frame:
         cycle = self.cycles[index]
         views, starts, start = [], {}, 0
-        for id, x, y, heading, state, collision, collisions, stale in cycle.bodies.tolist():
+        for id, x, y, heading, state, collision, collisions, stale, lamp in cycle.bodies.tolist():
             robot, _, size = cycle.robots[id]
             views.append(
                 RobotView.of(
@@ -69,6 +69,7 @@ class Recording:
                     stale,
                 )
             )
+            views[-1] = replace(views[-1], lamp=LAMPS[lamp]) if lamp else views[-1]
             starts[id], start = start, start + size
 
         def readings(id: int) -> tuple[Robot, Measures] | None:
@@ -138,10 +139,12 @@ def read_recording(path: Path) -> Recording:
     return recording
 
 
-def _described(text: str, channels: list[tuple[str, int, int]]) -> Described:
+def _described(text: str, channels: list[tuple[str, int, int, int]]) -> Described:
     layout, start = [], 0
-    for tag, id, size in channels:
-        layout.append(Channel(_READINGS[tag], id, slice(start, start + size), tag, False))
+    for tag, id, size, period in channels:
+        layout.append(
+            Channel(_READINGS[tag], id, slice(start, start + size), tag, False, max(period, 1))
+        )
         start += size
     return Described(from_xml(Robot, text), Layout(layout), start)
 

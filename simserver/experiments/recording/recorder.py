@@ -39,7 +39,8 @@ class Recorder:
         if event in ("enter", "refit"):
             member = self._simulation.members[id]
             channels = [
-                (c.reading.tag, c.id, c.span.stop - c.span.start) for c in member.layout.channels
+                (c.reading.tag, c.id, c.span.stop - c.span.start, c.period)
+                for c in member.layout.channels
             ]
             details = member.robot, member.start, channels
         self._events.append((event, id, *details))

@@ -1,0 +1,94 @@
+"""A scanning laser: whole millimetres, from right to left."""
+
+import math
+from collections.abc import Iterator
+
+from simkernels.jit import Array, Records, kernel
+from simprotocol import Robot, readings
+from simserver.engine.beams import (
+    ANGLE,
+    COS,
+    HIT,
+    NOTHING,
+    RANGE,
+    SIN,
+    Fan,
+    Scratch,
+    cast,
+    new_scratch,
+)
+from simserver.engine.noise import normal
+from simserver.engine.sensors.kind import Mount, Scene, SensorKind, period_of, place_of
+from simserver.engine.state import to_world
+from simserver.engine.walls import UNSEEN_BY_LASER
+from simserver.world.world import World
+
+_FIELDS = (
+    "x",
+    "y",
+    "z",
+    "angle",
+    "level",
+    "rise",
+    "first",
+    "step",
+    "samples",
+    "near",
+    "far",
+    "noise",
+)
+
+
+def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
+    for laser in robot.lasers:
+        step = laser.fov / (laser.samples - 1) if laser.samples > 1 else 0.0
+        aim = laser.z, laser.angle, math.cos(laser.tilt), math.sin(laser.tilt)
+        beams = -step * (laser.samples - 1) / 2, step, laser.samples
+        fields = (
+            *place_of(robot, laser.x, laser.y, laser.angle),
+            *aim,
+            *beams,
+            laser.min_range,
+            laser.max_range,
+            laser.noise,
+        )
+        yield Mount(laser.samples, fields, laser.id, period=period_of(laser.rate, world))
+
+
+@kernel
+def _sense(sensors: Records, out: Array, time: int, scene: Scene, scratch: Scratch) -> None:
+    table, first, step, count = scratch.table, math.nan, math.nan, 0
+    for sensor in sensors:
+        if (first, step, count) != (
+            sensor.first,
+            sensor.step,
+            int(sensor.samples),
+        ):  # Most are alike.
+            first, step, count = sensor.first, sensor.step, int(sensor.samples)
+            for beam in range(count):
+                angle = table[ANGLE, beam] = first + beam * step
+                table[COS, beam], table[SIN, beam] = math.cos(angle), math.sin(angle)
+        body = scene.bodies[sensor.body]
+        (x, y), heading = to_world(body, sensor.x, sensor.y), body.heading + sensor.angle
+        aim = math.cos(heading), math.sin(heading), sensor.level, sensor.rise
+        cast(
+            scratch,
+            Fan(x, y, sensor.z, *aim, count, sensor.far, sensor.body, UNSEEN_BY_LASER),
+            scene,
+        )
+        for beam in range(count if sensor.noise else 0):
+            if table[HIT, beam] != NOTHING:
+                table[RANGE, beam] += normal(sensor.noise, sensor.stream, time, beam)
+        ranges, near, far = out[sensor.slot : sensor.slot + count], sensor.near, sensor.far
+        for beam in range(count):
+            ranges[beam] = int(min(max(table[RANGE, beam], near), far) * 1000 + 0.5)
+
+
+LASER = SensorKind(
+    "Laser",
+    readings.LASER,
+    _mounts,
+    _sense,
+    lambda scene, world, seed: (scene, new_scratch(scene)),
+    _FIELDS,
+)
