@@ -15,7 +15,7 @@ def check(
     files: Annotated[list[str], typer.Argument(help="Files, or names of bundled ones.")],
     as_json: Json = False,
 ) -> None:
-    """Validate scenarios, labs, grids and parameter files."""
+    """Validate scenarios, labs, ROS maps, DXF plans, grids and parameter files."""
     all_good = True
     for file in files:
         try:
@@ -40,6 +40,7 @@ _KIND = "kind"
 
 def _facts(file: str) -> dict[str, Any]:
     from simserver.world.bundled import is_scenario, locate
+    from simserver.world.loading import format_of, load_lab
     from simserver.world.xmlfiles import read_any
 
     if is_scenario(file):
@@ -53,7 +54,8 @@ def _facts(file: str) -> dict[str, Any]:
             "robots": len(stage.roles),
             **_describe(stage.scenario.world.lab),
         }
-    content = read_any(locate(Path(file), ".xml"))
+    path = locate(Path(file), ".xml")
+    content = read_any(path) if format_of(path) == "xml" else load_lab(path)
     if isinstance(content, Lab):
         return {_KIND: "lab", **_describe(content)}
     if isinstance(content, Grid):

@@ -1,11 +1,17 @@
 """The labs and scenarios that come with the package."""
 
 import os
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
 from simprotocol import InputError
 from simprotocol.errors import nearest
+from simprotocol.text import reading
+
+YAML_SUFFIXES = (".yaml", ".yml")
+
+_KEY = re.compile(r"""(?:^|[{,])[ \t]*+["']?(\w++)["']?[ \t]*+:""", re.M)
 
 
 def bundled(suffix: str) -> dict[str, Path]:
@@ -29,8 +35,18 @@ def locate(name: str | Path, suffix: str, folder: Path = Path()) -> Path:
 
 
 def is_scenario(name: str) -> bool:
-    """By its ending; a bare name is a scenario's if one is bundled, or is nearly called so."""
+    """A YAML file that is no ROS map; or a bundled scenario's name, or nearly so."""
     if suffix := Path(name).suffix.lower():
-        return suffix in (".yaml", ".yml")
+        return suffix in YAML_SUFFIXES and not _is_ros_map(name)
     labs, scenarios = bundled(".xml"), bundled(".yaml")
     return not os.path.isfile(name) and nearest(name, [*labs, *scenarios]) in scenarios  # noqa: PTH113
+
+
+def _is_ros_map(name: str) -> bool:
+    """By its keys, without parsing, so that a broken file still goes to the right reader."""
+    try:
+        with reading(locate(name, ".yaml")) as text:
+            keys = {key.lower() for key in _KEY.findall(text)}
+    except InputError:
+        return False
+    return bool(keys & {"image", "resolution", "origin"}) and not keys & {"lab", "robots"}

@@ -1,16 +1,40 @@
 """Puts a World together from files."""
 
 from pathlib import Path
+from typing import Any
 
-from simprotocol import Grid, Lab, Parameters
-from simserver.world.bundled import locate
+from simagents.extras import require
+from simprotocol import Grid, InputError, Lab, Parameters
+from simserver.world.bundled import YAML_SUFFIXES, is_scenario, locate
 from simserver.world.profile import profile_named
 from simserver.world.world import World
 from simserver.world.xmlfiles import read_xml
 
 
-def load_lab(name: str | Path, folder: Path = Path()) -> Lab:
-    return read_xml(locate(name, ".xml", folder), Lab)
+def format_of(path: Path) -> str:
+    """By its ending: ros, dxf or xml."""
+    suffix = path.suffix.lower()
+    if suffix in (".pgm", ".png"):
+        raise InputError("is an image; give the YAML file of its ROS map", file=path)
+    return "ros" if suffix in YAML_SUFFIXES else "dxf" if suffix in (".dxf", ".dwg") else "xml"
+
+
+def load_lab(name: str | Path, folder: Path = Path(), **options: Any) -> Lab:
+    """Lab XML, a ROS map or a DXF plan. Options go to `read_ros_map` or `read_dxf`."""
+    path = locate(name, ".xml", folder)
+    match format_of(path):  # The readers are slow to import, and ezdxf may be absent.
+        case "ros":
+            from simserver.world.rosfiles import read_ros_map
+
+            if is_scenario(str(path)):
+                raise InputError("is no ROS map, the only YAML that will do as a lab", file=path)
+            return read_ros_map(path, **options)
+        case "dxf":
+            require("dxf", "ezdxf")
+            from simserver.world.dxffiles import read_dxf
+
+            return read_dxf(path, **options)
+    return read_xml(path, Lab, **options)
 
 
 def load_world(

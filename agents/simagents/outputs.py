@@ -1,0 +1,35 @@
+"""Writes files whole or not at all, and over another only when asked."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from simprotocol import InputError
+
+
+def check_target(path: Path, overwrite: bool) -> None:
+    """Also for use before long work, so that a refusal comes at once."""
+    # os.path, unlike Path, never raises.
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise InputError("cannot be written: there is no such folder", file=path)
+    if os.path.exists(path) and not os.path.isfile(path):  # noqa: PTH110, PTH113
+        raise InputError("cannot be written: it is not a plain file", file=path)
+    if os.path.lexists(path) and not overwrite:
+        raise InputError("exists already; choose another name, or add --force", file=path)
+
+
+@contextmanager
+def writing(path: Path, overwrite: bool = False) -> Iterator[BinaryIO]:
+    check_target(path, overwrite)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

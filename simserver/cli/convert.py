@@ -1,0 +1,81 @@
+"""`simserver convert`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from simagents.commandline import number
+from simagents.outputs import check_target, writing
+from simprotocol import InputError, Lab
+from simprotocol.binding import write
+from simprotocol.errors import printable
+
+Force = Annotated[bool, Option("--force", help="Write over files that exist.")]
+
+_RESOLUTION = 0.05
+_FORMATS = {"ros": "a ROS map", "dxf": "a DXF plan"}
+
+
+def convert(
+    source: Annotated[str, Argument(help="Lab XML, a ROS map, a DXF plan or a bundled lab.")],
+    target: Annotated[Path, Argument(help="NAME.xml for a lab, NAME.yaml for a ROS map.")],
+    layer: Annotated[
+        list[str] | None, Option(help="From DXF: a layer to take; repeat for more.")
+    ] = None,
+    units: Annotated[str | None, Option(help="From DXF: mm, cm, dm, m, in or ft.")] = None,
+    thickness: Annotated[
+        float | None, Option(help="From DXF: of a line, in metres; 0.02.", **number(0.001, 10))
+    ] = None,
+    unknown_solid: Annotated[
+        bool, Option("--unknown-solid", help="From ROS: unknown cells are walls.")
+    ] = False,
+    resolution: Annotated[
+        float | None, Option(help=f"To ROS: metres a pixel; {_RESOLUTION}.", **number(0.001, 100))
+    ] = None,
+    border: Annotated[
+        bool, Option("--border", help="To ROS: draw the lab's border, one pixel wide.")
+    ] = False,
+    force: Force = False,
+) -> None:
+    """Write a lab, a ROS map or a DXF plan as lab XML or as a ROS map."""
+    from simagents.rosmap import image_beside, write_ros_map
+    from simserver.world.bundled import YAML_SUFFIXES, locate
+    from simserver.world.loading import format_of, load_lab
+    from simserver.world.occupancy import rasterize
+
+    to_ros = target.suffix.lower() in YAML_SUFFIXES
+    if not to_ros and target.suffix.lower() != ".xml":
+        raise InputError("must end in .xml for a lab, or in .yaml for a ROS map", file=target)
+    if not to_ros and (resolution or border):
+        raise InputError("--resolution and --border are for writing a ROS map", file=target)
+    path = locate(source, ".xml")
+    options: dict[str, Any] = {}
+    for flag, kind, keyword, value in (
+        ("--layer", "dxf", "layers", layer),
+        ("--units", "dxf", "units", units),
+        ("--thickness", "dxf", "thickness", thickness),
+        ("--unknown-solid", "ros", "unknown_solid", unknown_solid),
+    ):
+        if value and format_of(path) != kind:
+            raise InputError(f"{flag} is for reading {_FORMATS[kind]}", file=path)
+        if value:
+            options[keyword] = value
+    files = [target, image_beside(target)] if to_ros else [target]
+    for file in files:
+        check_target(file, force)
+    lab = load_lab(path, **options)
+    if to_ros:
+        size = resolution or _RESOLUTION
+        origin = round(lab.x - border * size, 9), round(lab.y - border * size, 9)
+        write_ros_map(target, rasterize(lab, size, border), origin, size, overwrite=force)
+    else:
+        with writing(target, force) as output:
+            output.write(_xml(lab).encode())
+    names = " and ".join(map(str, files))
+    print(printable(f"Wrote {names}: {lab.width:g} by {lab.height:g} m, walls {len(lab.walls)}"))
+
+
+def _xml(lab: Lab) -> str:
+    """A tag a line, so that an error's line number means something."""
+    return write(lab).replace("><", ">\n<") + "\n"
