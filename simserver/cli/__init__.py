@@ -3,10 +3,12 @@
 from simagents.commandline import command_group, run_group
 from simserver.cli.chair import chair
 from simserver.cli.check import check
+from simserver.cli.convert import convert
 from simserver.cli.demo import demo
 from simserver.cli.fit import fit
 from simserver.cli.listing import list_
 from simserver.cli.new import new
+from simserver.cli.place import place
 from simserver.cli.run import run
 from simserver.cli.test import test
 
@@ -20,6 +22,8 @@ app = command_group(
     list_,
     fit,
     chair,
+    place,
+    convert,
 )
 
 

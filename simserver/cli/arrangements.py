@@ -1,0 +1,98 @@
+"""The files of `simserver place`: arrangements in, scenarios and pictures out."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import shapely
+import yaml
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+from shapely.geometry.base import BaseGeometry
+
+from simagents.outputs import writing
+from simprotocol import InputError, Lab
+from simprotocol.lab import MAX_EXTENT
+from simprotocol.text import reading
+from simprotocol.values import COORDINATE, Number
+from simserver.experiments.plotting import draw_lab
+from simserver.experiments.yamlfile import Document
+from simserver.placement import Arrangement, Laser, Sensor, Site
+from simserver.placement.mounting import scenario
+from simserver.placement.search import MAX_SENSORS
+
+_KINDS = {
+    "x": COORDINATE,
+    "y": COORDINATE,
+    "dir": Number(unit="degrees"),
+    "range": Number(0, MAX_EXTENT, "m", above=True),
+    "fov": Number(0, 360, "degrees", above=True),
+}
+
+
+def read_sensors(path: Path, defaults: dict[str, float]) -> list[Sensor]:
+    """From the JSON that `place` prints, or the same as YAML. Defaults are by key."""
+    with reading(path) as text:
+        document = Document(text)
+        items = document.data.get("sensors") if isinstance(document.data, dict) else None
+        if not isinstance(items, list) or not 0 < len(items) <= MAX_SENSORS:
+            cause = f"needs sensors: a list of 1 to {MAX_SENSORS}, each with x, y and dir"
+            raise InputError(cause, document.line(("sensors",)))
+        sensors = []
+        for index, item in enumerate(items):
+            x, y, heading, reach, fov = _numbers(item, defaults, document.line(("sensors", index)))
+            sensors.append(Sensor(x, y, math.radians(heading), Laser(reach, math.radians(fov))))
+        return sensors
+
+
+def _numbers(item: Any, defaults: dict[str, float], line: int) -> Iterator[float]:
+    if not isinstance(item, dict) or item.keys() - _KINDS.keys():
+        raise InputError(f"a sensor has these keys, and no others: {', '.join(_KINDS)}", line)
+    for key, kind in _KINDS.items():
+        if (value := item.get(key, defaults.get(key))) is None:
+            hint = f"; give it here or with --{key}" if key in ("range", "fov") else ""
+            raise InputError(f"{key} is missing{hint}", line)
+        try:
+            yield kind.check(kind.parse(str(value)))
+        except ValueError as error:
+            raise InputError(f"{key} {error}", line) from None
+
+
+def write_scenario(path: Path, lab: str | Path, sensors: Sequence[Sensor], force: bool) -> None:
+    """`lab` is a bundled one's name, or a file's path."""
+    if isinstance(lab, Path):
+        try:
+            lab = Path(os.path.relpath(lab.resolve(), path.parent.resolve())).as_posix()
+        except ValueError:  # on another drive
+            lab = Path(lab).resolve().as_posix()
+    data = scenario(lab, sensors)
+    style: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": math.inf}
+    robots = [yaml.safe_dump(r, default_flow_style=True, **style) for r in data.pop("robots")]
+    text = "  - ".join([yaml.safe_dump(data, **style) + "robots:\n", *robots])
+    with writing(path, force) as file:
+        file.write(text.encode())
+
+
+def write_picture(path: Path, lab: Lab, site: Site, found: Arrangement, force: bool) -> None:
+    figure, axes = draw_lab(lab, 12)
+    arrow = max(lab.width, lab.height) / 40
+    for number, sensor in enumerate(found.sensors, 1):
+        colour = ("C0", "C2", "C4", "C9", "C6", "C8", "C3")[(number - 1) % 7]
+        axes.add_patch(_patch(site.visible(sensor), color=colour, alpha=0.3, linewidth=0.5))
+        dx, dy = arrow * math.cos(sensor.heading), arrow * math.sin(sensor.heading)
+        axes.arrow(sensor.x, sensor.y, dx, dy, width=arrow / 12, color="black", zorder=3)
+        badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
+        axes.text(sensor.x, sensor.y, str(number), ha="center", va="center", size=8, bbox=badge)
+    if site.target is not site.floor:
+        axes.add_patch(_patch(site.target, fill=False, edgecolor="#c05621", linestyle="--"))
+    axes.set_title(f"Coverage {found.coverage:.1%}; no sensor sees the white floor")
+    with writing(path, force) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=130)
+
+
+def _patch(area: BaseGeometry, **style: Any) -> PathPatch:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    outlines = [Outline(shapely.get_coordinates(ring), closed=True) for ring in rings]
+    return PathPatch(Outline.make_compound_path(*outlines), zorder=0.5, **style)

@@ -1,0 +1,98 @@
+"""A floor, and exactly what sensors see of it."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from simkernels.jit import Array
+from simprotocol import InputError, Lab
+from simserver.placement.rays import cast, fan
+from simserver.placement.sensors import Sensor
+from simserver.world import areas
+
+BEAM_HEIGHT = 0.3  # A laser's default; it sees over lower walls.
+
+_ARC_STEP = math.radians(0.5)
+_PAST_CORNER = 1e-8  # radians
+_ON_WALL = 1e-6  # metres
+
+
+class Site:
+    """Make one for a lab, and keep it: each question is then quick.
+
+    `floor` is what no wall covers, and `target` is the part of that in the zone.
+    """
+
+    def __init__(self, lab: Lab, zone: BaseGeometry | None = None) -> None:
+        room = shapely.box(*lab.bounds)
+        self.floor = self._open = _surface(room - areas.solid(lab))
+        if any(0 < wall.height < BEAM_HEIGHT for wall in lab.walls):
+            tall = areas.union(wall for wall in lab.walls if wall.height >= BEAM_HEIGHT)
+            self._open = _surface(room - tall)
+        self.target = self.floor if zone is None else _surface(self.floor & _surface(zone))
+        if self.target.area == 0:
+            raise InputError(f"the {'lab' if zone is None else 'zone'} has no free floor")
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(self._open)))
+        outlines = map(shapely.get_coordinates, rings)
+        self.edges = np.vstack([np.hstack([points[:-1], points[1:]]) for points in outlines])
+        shapely.prepare([self._open, self.target])
+
+    def visible(self, sensor: Sensor) -> BaseGeometry:
+        """The sensor's visibility polygon; empty if it is in a wall."""
+        if not (eye := self._eye(sensor)):
+            return shapely.Polygon()
+        heading, laser = float(sensor.heading), sensor.laser
+        corners = _corners(self.edges - np.tile(eye, 2), laser.range)
+        bearings = np.arctan2(corners[:, 1], corners[:, 0]) - heading
+        bearings = np.concatenate([bearings - _PAST_CORNER, bearings + _PAST_CORNER])
+        bearings = (bearings + math.pi) % math.tau - math.pi
+        arc = np.linspace(-laser.fov / 2, laser.fov / 2, math.ceil(laser.fov / _ARC_STEP) + 1)
+        rays = fan(np.union1d(arc, bearings[abs(bearings) < laser.fov / 2]), heading)
+        depths = np.empty(len(rays))
+        cast(self.edges, *eye, heading, float(laser.range), rays, depths)
+        outline = rays[:, 1:] * depths[:, None]
+        outline = outline[:-1] if laser.fov == math.tau else np.vstack([outline, (0, 0)])
+        return _surface(shapely.Polygon(outline + eye).simplify(1e-7, preserve_topology=False))
+
+    def covered(self, sensors: Iterable[Sensor]) -> BaseGeometry:
+        """The part of the target that at least one sensor sees."""
+        return _surface(shapely.union_all([self.visible(s) for s in sensors]) & self.target)
+
+    def coverage(self, sensors: Iterable[Sensor]) -> float:
+        """From 0 to 1."""
+        return min(self.covered(sensors).area / self.target.area, 1.0)
+
+    def _eye(self, sensor: Sensor) -> tuple[float, float] | None:
+        """A sensor on a wall's face moves a hair off it, so that the face is in its way."""
+        spot = shapely.Point(sensor.x, sensor.y).buffer(_ON_WALL, quad_segs=2)
+        if self._open.contains(spot):
+            return float(sensor.x), float(sensor.y)
+        free = spot & self._open
+        if free.area == 0:
+            return None
+        x, y = free.representative_point().coords[0]
+        return x, y
+
+
+def _surface(shape: BaseGeometry) -> BaseGeometry:
+    """Valid, and without stray lines and points."""
+    valid = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+    parts = shapely.get_parts(shapely.get_parts(valid))
+    polygons = [part for part in parts if part.area > 0]
+    return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+
+
+def _corners(edges: Array, reach: float) -> Array:
+    """The ends of the edges that face the origin, once these are cut to the reach."""
+    edges = edges[edges[:, 0] * edges[:, 3] > edges[:, 1] * edges[:, 2]]
+    starts, spans = edges[:, :2], edges[:, 2:] - edges[:, :2]
+    squares = (spans**2).sum(axis=1)
+    nearest = -(starts * spans).sum(axis=1) / squares
+    half_chords = np.sqrt(
+        np.maximum(nearest**2 - ((starts**2).sum(axis=1) - reach**2) / squares, 0)
+    )
+    first, last = np.maximum(nearest - half_chords, 0), np.minimum(nearest + half_chords, 1)
+    return np.vstack([(starts + spans * end[:, None])[first < last] for end in (first, last)])
