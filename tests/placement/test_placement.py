@@ -8,11 +8,13 @@ import shapely
 import yaml
 from PIL import Image
 from pytest import approx
+from typer.testing import CliRunner
 
 from simprotocol import InputError, Lab, Wall
+from simserver.cli import app
 from simserver.cli.place import place as command
 from simserver.placement import STRATEGIES, Laser, Sensor, Site, fewest, place
-from tests.support import polygon_wall, random_walls, simserver
+from tests.support import polygon_wall, random_walls
 
 HALF, ROUND = Laser(4, math.pi), Laser(50, math.tau)
 FURNISHED = Lab(8, 6, (Wall.box(2, 2, 3.5, 3), Wall.box(5, 4, 8, 6)))
@@ -118,7 +120,9 @@ def test_the_command_writes_a_scenario_and_a_picture_and_scores_its_own_output(t
     lab.write_text('<Lab Width="8" Height="6"/>')
     scenario.parent.mkdir()
     flags = "--range 3 --range 2,5 --fov 180 --strategy walls --json --picture"
-    done = simserver("place", lab, *flags.split(), picture, "--scenario", scenario)
+    words = ["place", lab, *flags.split(), picture, "--scenario", scenario]
+    done = CliRunner().invoke(app, list(map(str, words)))
+    assert done.exit_code == 0
     found, data = json.loads(done.stdout), yaml.safe_load(scenario.read_text())
     assert found["coverage"] == approx(math.pi / 2 * (9 + 6.25) / 48, abs=0.005)
     assert (data["version"], data["lab"]) == (1, "../no: 1.xml")
