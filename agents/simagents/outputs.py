@@ -1,6 +1,7 @@
 """Writes files whole or not at all, and over another only when asked."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,10 +24,13 @@ def check_target(path: Path, overwrite: bool) -> None:
 @contextmanager
 def writing(path: Path, overwrite: bool = False) -> Iterator[BinaryIO]:
     check_target(path, overwrite)
+    path = path.resolve()  # A link stays a link.
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         with draft.open("wb") as file:
             yield file
+        if path.exists():
+            shutil.copymode(path, draft)
         draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", file=path) from None

@@ -1,11 +1,9 @@
-"""Bytes to text, for datagrams and for files as people save them; and writing files whole."""
+"""Bytes to text, for datagrams and for files as people save them."""
 
 import codecs
-import os
 import re
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from simprotocol.errors import InputError, quoted
@@ -62,22 +60,3 @@ def reading(path: Path, limit: int = MAX_FILE_BYTES) -> Iterator[str]:
     except InputError as error:
         error.file = error.file or path
         raise
-
-
-@contextmanager
-def creating(path: Path, overwrite: bool) -> Iterator[Path]:
-    """Yield a draft to write, which takes the file's place only once it is whole."""
-    if path.exists() and not overwrite:
-        raise InputError("exists already; choose another name, or give --force", file=path)
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        yield draft
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", file=path) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()

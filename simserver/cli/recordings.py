@@ -1,5 +1,6 @@
 """`simserver replay`, `plot` and `export`"""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ from typer import Argument, Option
 
 from simagents.commandline import FAILED
 from simagents.extras import require
+from simagents.outputs import writing
 from simprotocol import InputError
 from simprotocol.link import LOOPBACK
 from simserver.cli.options import Force, HttpHost, HttpPort, Models
@@ -52,7 +54,6 @@ def plot(
     force: Force = False,
 ) -> None:
     """Draw a recording's trajectories over its map."""
-    from simprotocol.text import creating
     from simserver.experiments.plotting import draw_lab, draw_paths
     from simserver.experiments.recording.export import paths
     from simserver.experiments.recording.reader import open_replay
@@ -63,7 +64,7 @@ def plot(
     run = open_replay(file)
     figure, axes = draw_lab(run.lab, width=12)
     draw_paths(axes, paths(run))
-    with creating(output, force) as draft:
+    with writing(output, force) as draft:
         figure.savefig(draft, format=kind, dpi=130)
 
 
@@ -76,7 +77,6 @@ def export(
     force: Force = False,
 ) -> None:
     """Write a recording as CSV: a row for each robot in each cycle."""
-    from simprotocol.text import creating
     from simserver.experiments.recording.export import write_csv
     from simserver.experiments.recording.reader import open_replay
 
@@ -84,5 +84,5 @@ def export(
     if output is None:
         write_csv(run, sys.stdout, readings)
         return
-    with creating(output, force) as draft, draft.open("w", encoding="utf-8", newline="") as table:
+    with writing(output, force) as raw, io.TextIOWrapper(raw, "utf-8", newline="") as table:
         write_csv(run, table, readings)

@@ -7,13 +7,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+import simprotocol
 from simkernels.jit import Array
 from simprotocol import InputError, Lab
 from simserver.placement.rays import cast, fan
 from simserver.placement.sensors import Sensor
 from simserver.world import areas
 
-BEAM_HEIGHT = 0.3  # A laser's default; it sees over lower walls.
+BEAM_HEIGHT = simprotocol.Laser().z  # It sees over lower walls.
 
 _ARC_STEP = math.radians(0.5)
 _PAST_CORNER = 1e-8  # radians
