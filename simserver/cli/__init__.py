@@ -5,11 +5,12 @@ from simserver.cli.chair import chair
 from simserver.cli.check import check
 from simserver.cli.convert import convert
 from simserver.cli.demo import demo
+from simserver.cli.edit import edit
 from simserver.cli.fit import fit
 from simserver.cli.listing import list_
 from simserver.cli.new import new
-from simserver.cli.place import place
 from simserver.cli.recordings import export, plot, replay
+from simserver.cli.place import place
 from simserver.cli.run import run
 from simserver.cli.test import test
 from simserver.cli.view import view
@@ -28,6 +29,7 @@ app = command_group(
     export,
     fit,
     chair,
+    edit,
     place,
     convert,
 )

@@ -1,0 +1,1 @@
+"""Draws and changes scenarios in the browser."""

@@ -1,0 +1,17 @@
+"""Brings the page's events to one thread, in the order in which they came."""
+
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import Any
+
+Job = Callable[[], object]
+
+
+class Inbox(SimpleQueue[Job]):
+    def calls(self, function: Callable[..., object], *arguments: Any) -> Any:
+        """A callback for the page. Only those that are coroutines keep their order."""
+
+        async def post(_: object) -> None:
+            self.put(lambda: function(*arguments))
+
+        return post

@@ -1,0 +1,121 @@
+"""A scenario's text as things on a floor. It may be unfinished: a chair in a wall, or no robot."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import shapely
+from pydantic import ValidationError
+
+from simagents.catalog import BUNDLED, make_agent
+from simprotocol import BodyType, InputError, Lab, Robot
+from simserver.editor.things import Spot, Thing, mark_thing, robot_things, wall_thing
+from simserver.experiments.scenario import blaming, parse_scenario
+from simserver.experiments.spec import Entry, Spec
+from simserver.experiments.stage import Stage, _body
+from simserver.experiments.supervision import Supervisor
+from simserver.experiments.yamlfile import Document, Where
+from simserver.placement import Laser, Sensor, Site
+from simserver.world.loading import load_lab
+from simserver.world.profile import profile_named
+
+_lab_in = lru_cache(1)(load_lab)
+_site_of = lru_cache(1)(Site)
+
+
+class _Unfinished(Spec):
+    robots: list[Entry] = []  # noqa: RUF012 - pydantic copies it
+
+
+class Plan:
+    def __init__(self, text: str, path: Path) -> None:
+        self.text, self._path, self._document = text, path, Document(text)
+        self.data = self._document.data
+        try:
+            self.spec: Spec = _Unfinished.model_validate(self.data)
+        except ValidationError:
+            self.check()  # It finds the same fault, and words it.
+            raise
+        with blaming(path, self._document, "lab"):
+            self.lab = self._lab()
+        self.robots = [self._robot(index, entry) for index, entry in enumerate(self.spec.robots)]
+        self.things = {thing.where: thing for thing in self._things()}
+
+    def check(self) -> None:
+        """As `simserver check` does."""
+        scenario = parse_scenario(self.text, self._path, self._path.name)
+        Stage(scenario, 0, Supervisor(0), dry=True)
+
+    @cached_property
+    def problem(self) -> str:
+        """Why it cannot be saved, if it cannot."""
+        if not self.robots:
+            return "a scenario needs a chair, a person, a door or a sensor"
+        try:
+            self.check()
+        except InputError as error:
+            lines = {r.name: self._document.line(("robots", r.id - 1)) for r in self.robots}
+            names = [name for name, line in lines.items() if line <= (error.line or 0)]
+            is_robots = names and error.cause.startswith("at X=")
+            return f"{names[-1]}: {error.cause}" if is_robots else error.cause
+        return ""
+
+    @property
+    def site(self) -> Site:
+        return _site_of(self.lab)
+
+    def thing_at(self, spot: Spot, slack: float) -> Thing | None:
+        """Of those under the spot the smallest, so that none hides another."""
+        point = shapely.Point(spot)
+        near = [thing for thing in self.things.values() if thing.shape.distance(point) <= slack]
+        return min(near, key=lambda t: (t.shape.distance(point), t.shape.area), default=None)
+
+    def _lab(self) -> Lab:
+        """With the obstacles, which sensors see too."""
+        floor = self.spec.lab
+        if floor.file:
+            lab = _lab_in(floor.file, self._path.parent)
+        else:
+            lab = Lab(floor.width or 0, floor.height or 0, x=floor.x, y=floor.y)
+        return replace(
+            lab,
+            walls=(*lab.walls, *floor.walls, *self.spec.obstacles),
+            beacons=(*lab.beacons, *floor.beacons),
+            targets=(*lab.targets, *floor.targets),
+            magnets=(*lab.magnets, *floor.magnets),
+        )
+
+    def _robot(self, index: int, entry: Entry) -> Robot:
+        profile, name = profile_named(self.spec.profile), entry.agent or ""
+        with blaming(self._path, self._document, "robots", index):
+            agent = make_agent(name, entry.options) if name.lower() in BUNDLED else None
+            robot = replace(_body(entry, agent), id=index + 1)
+            return profile.complete(robot, profile.parameters.cycle_time)
+
+    def _things(self) -> Iterator[Thing]:
+        floor = self.data["lab"] if isinstance(self.data["lab"], dict) else {}
+        lists: dict[Where, list[object]] = {
+            ("lab", "walls"): floor.get("walls", []),
+            ("obstacles",): self.data.get("obstacles", []),
+        }
+        for where, walls in lists.items():
+            yield from (wall_thing((*where, n), wall) for n, wall in enumerate(walls))
+        for key in ("targets", "magnets", "beacons"):
+            for n, mark in enumerate(getattr(self.spec.lab, key)):
+                yield mark_thing(key[:-1], ("lab", key, n), floor[key][n], **vars(mark))
+        for n, (entry, robot) in enumerate(zip(self.spec.robots, self.robots, strict=True)):
+            yield from robot_things(n, entry, robot, self.data["robots"][n])
+
+
+def sensors_of(robots: list[Robot]) -> Iterator[Sensor]:
+    """The lasers of the fixed ones."""
+    for robot in robots:
+        heading = robot.heading or 0
+        cos, sin = math.cos(heading), math.sin(heading)
+        for laser in robot.lasers:
+            if robot.type is BodyType.FIXED and laser.fov:
+                x = (robot.x or 0) + laser.x * cos - laser.y * sin
+                y = (robot.y or 0) + laser.x * sin + laser.y * cos
+                yield Sensor(x, y, heading + laser.angle, Laser(laser.max_range, laser.fov))

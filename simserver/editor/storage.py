@@ -1,0 +1,94 @@
+"""The file behind a draft: where it is, how it is encoded, and whether it changed meanwhile."""
+
+import json
+import os
+from contextlib import suppress
+from itertools import count, product
+from pathlib import Path
+
+from simagents.outputs import check_target, writing
+from simprotocol import InputError
+from simprotocol.text import reading, to_text
+from simserver.world.bundled import YAML_SUFFIXES, is_scenario, locate
+from simserver.world.loading import load_lab
+
+_BLANK = "version: 1\nlab:\n  width: 12\n  height: 8\n"
+_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252", "latin-1")
+
+
+class Conflict(InputError):
+    """Saving would overwrite what the editor has not read."""
+
+
+class File:
+    def __init__(self, path: Path) -> None:
+        self.path, self._seen = path, _content(path)
+
+    @property
+    def exists(self) -> bool:
+        return self._seen is not None
+
+    def write(self, text: str, name: str, overwrite: bool = False) -> None:
+        """Always in the same folder, since the scenario's paths start there."""
+        if Path(name).name != name or Path(name).suffix.lower() not in YAML_SUFFIXES:
+            raise InputError("the file's name must end in .yaml, and have no folder")
+        path = self.path.with_name(name)
+        check_target(path, overwrite=True)
+        found = _content(path)
+        if found is not None and (path, found) != (self.path, self._seen):
+            if not is_scenario(str(path)):
+                raise InputError("is a map; choose another name", file=name)
+            if not overwrite:
+                cause = "changed on disk meanwhile" if path == self.path else "exists already"
+                raise Conflict(f"{name} {cause}; choose another name, or overwrite it")
+        data = _encoded_like(self._seen or b"", text)
+        with writing(path, overwrite=found is not None) as file:
+            file.write(data)
+        self.path, self._seen = path, data
+
+
+def open_file(name: str | None) -> tuple[File, str]:
+    """Where to save, and the text to begin with. A lab, or what is bundled, is never the file."""
+    if name is None:
+        return File(free_path(Path(), "scenario")), _BLANK
+    path = Path(name)
+    if path.suffix.lower() in YAML_SUFFIXES and not os.path.isfile(path):  # noqa: PTH113 - never raises
+        check_target(path, overwrite=True)
+        return File(path), _BLANK
+    if is_scenario(name):
+        source = locate(name, ".yaml")
+        file = File(path if source == path else free_path(Path(), source.stem))
+        with reading(source) as text:
+            return file, text if text.strip() else _BLANK
+    source = locate(name, ".xml")
+    load_lab(source)  # Its faults are then reported as its own.
+    folder, lab = (path.parent, path.name) if source == path else (Path(), source.stem)
+    text = f"version: 1\nlab: {json.dumps(lab, ensure_ascii=False)}\n"
+    return File(free_path(folder, f"{source.stem}-scenario")), text
+
+
+def free_path(folder: Path, stem: str) -> Path:
+    paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}.yaml" for n in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"cannot be read: {cause}", file=path) from None
+
+
+def _encoded_like(model: bytes, text: str) -> bytes:
+    """With the model's line ends and encoding; in UTF-8 if that cannot hold the text."""
+    old = to_text(model)
+    text = text.replace("\n", "\r\n") if "\r\n" in old else text
+    for encoding, mark in product(_ENCODINGS, ("", "\ufeff")):
+        with suppress(UnicodeError):
+            data = (mark + text).encode(encoding)
+            if (mark + old).encode(encoding) == model and to_text(data) == text:
+                return data
+    return text.encode()

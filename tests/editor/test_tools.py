@@ -1,0 +1,152 @@
+"""Clicks and numbers, without a browser."""
+
+import math
+
+import pytest
+import shapely
+import yaml
+
+from simprotocol import InputError
+from simserver.editor.draft import Draft
+from simserver.editor.plan import sensors_of
+from simserver.editor.rewriting import END
+from simserver.editor.tools import Tools
+from simserver.experiments.running import run_scenario
+from simserver.placement import Laser, place
+from simserver.world import areas
+
+
+@pytest.fixture
+def tools(tmp_path):
+    return Tools(Draft(str(tmp_path / "new.yaml")))
+
+
+def use(tools, tool, *spots):
+    tools.take(tool)
+    for spot in spots:
+        tools.click(spot, 0.2)
+
+
+def data(tools):
+    return yaml.safe_load(tools.draft.plan.text)
+
+
+def test_walls_snap_to_the_grid_to_square_and_to_corners(tools):
+    use(tools, "Wall", (1.02, 0.97), (5.04, 1.12), (5.13, 4), (1.1, 1.1))
+    lines = [wall["line"] for wall in data(tools)["lab"]["walls"]]
+    assert lines == [[[1, 1], [5, 1]], [[5, 1], [5, 4]], [[5, 4], [1, 1]]]
+    assert tools.spots == []
+    tools.click((3.123, 1.04))
+    assert tools.spots == [(3.123, 1.04)]
+
+
+def test_undo_takes_back_a_corner(tools):
+    use(tools, "Wall", (1, 1), (5, 1), (5, 4))
+    tools.undo()
+    tools.click((7, 1))
+    lines = [wall["line"] for wall in data(tools)["lab"]["walls"]]
+    assert lines == [[[1, 1], [5, 1]], [[5, 1], [7, 1]]]
+
+
+@pytest.mark.parametrize("wall", [{"line": [[6, 0.05], [6, 7.95]]}, {"box": [5.95, 0, 6.05, 8]}])
+def test_a_door_opens_a_wall_and_a_chair_drives_through(tools, wall):
+    tools.draft.change([(("lab", "walls", END), {**wall, "height": 2})])
+    use(tools, "Door", (6.03, 3.4), (5.98, 4.6))
+    left = shapely.box(5.95, 0, 6.05, 8) - shapely.box(5, 3.4, 7, 4.6)
+    assert (areas.solid(tools.draft.plan.lab) ^ left).area < 1e-9
+    assert [wall.height for wall in tools.draft.plan.lab.walls] == [2, 2]
+    use(tools, "Chair", (3, 4), (9, 4))
+    tools.draft.save()
+    result = run_scenario(tools.draft.file.path)
+    assert result.passed and result.robots["door-1"]["max_offset"] > 1
+
+
+def test_furniture_is_moved_sized_and_turned(tools):
+    use(tools, "Furniture", (4, 3), (2, 2))
+    tools.set({"x": "5,5", "heading": 90, "length": 3})
+    assert data(tools)["lab"]["walls"] == [{"box": [5, 1, 6, 4], "height": 0.75}]
+    tools.set({"heading": 30, "height": 1})
+    wanted = {"x": 5.5, "y": 2.5, "heading": 30, "length": 1, "width": 3, "height": 1}
+    assert tools.chosen.values == pytest.approx(wanted, abs=0.01)
+
+
+def test_a_wall_takes_an_exact_length_and_heading(tools):
+    use(tools, "Wall", (1, 1), (5, 1))
+    tools.set({"length": 2.345, "heading": 90, "thickness": 0.2})
+    assert tools.chosen.data == {
+        "line": [["1", "1"], ["1", "3.345"]],
+        "thickness": "0.2",
+        "height": "2.5",
+    }
+
+
+@pytest.mark.parametrize(
+    ("tool", "spots", "kind"),
+    [
+        ("Polygon", [(2, 2), (5, 2), (2, 5), (2, 2)], "furniture"),
+        ("Obstacle", [(2, 2), (4, 4)], "obstacle"),
+        ("Door", [(2.5, 3), (3.5, 3)], "door"),
+        *((t, [(3, 3)], t.lower()) for t in ("Target", "Magnet", "Chair", "Person", "Sensor")),
+    ],
+)
+def test_each_thing_is_added_selected_moved_and_deleted(tools, tool, spots, kind):
+    use(tools, tool, *spots)
+    use(tools, "Select", (11, 7))
+    assert tools.chosen is None
+    tools.click((3, 3))
+    x, y, heading = tools.chosen.pose
+    tools.set(tools.dragged(x + 2.02, y, heading + 44))
+    turn = 45 if "heading" in tools.chosen.values else 0
+    assert tools.chosen.kind == kind
+    assert tools.chosen.pose == pytest.approx((x + 2, y, heading + turn), abs=0.01)
+    assert tools.draft.plan.problem == "" or not tools.draft.plan.robots
+    tools.delete()
+    assert tools.draft.plan.things == {}
+
+
+def test_goals_go_to_the_selected_chair_or_person(tools):
+    use(tools, "Chair", (1, 1), (2, 1), (3, 1))
+    use(tools, "Person", (1, 5))
+    use(tools, "Goal", (4, 5), (4, 7))
+    use(tools, "Select", (3, 1))
+    tools.set({"radius": 0.2})
+    chair, person = data(tools)["robots"]
+    assert chair["goals"] == [[2, 1], [3, 1, 0.2]]
+    assert person["options"] == {"route": [[4, 5], [4, 7]]}
+    assert tools.draft.plan.problem == ""
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [({"x": "nan"}, "^x "), ({"range": "-1"}, "max_range"), ({"name": ""}, "name")],
+)
+def test_a_bad_value_changes_nothing(tools, values, cause):
+    use(tools, "Sensor", (3, 3))
+    text = tools.draft.plan.text
+    with pytest.raises(InputError, match=cause):
+        tools.set(values)
+    assert tools.draft.plan.text == text
+
+
+def coverage(tools):
+    plan = tools.draft.plan
+    return plan.site.coverage(sensors_of(plan.robots))
+
+
+def test_coverage_follows_a_sensor(tools):
+    use(tools, "Sensor", (6, 4))
+    tools.set({"range": 2, "fov": 360})
+    assert coverage(tools) == pytest.approx(4 * math.pi / 96, rel=1e-3)
+    tools.set({"x": 0, "y": 0})
+    assert coverage(tools) == pytest.approx(math.pi / 96, rel=1e-3)
+
+
+def test_placing_again_replaces_only_what_was_placed(tools):
+    use(tools, "Sensor", (6, 4))
+    for count in (2, 1):
+        found = place(tools.draft.plan.site, [Laser(3, math.pi)] * count, strategy="walls")
+        tools.mount(found.sensors)
+    assert [robot.name for robot in tools.draft.plan.robots] == ["sensor-1", "laser-1"]
+    use(tools, "Select", (6, 4))
+    tools.delete()
+    assert coverage(tools) == pytest.approx(found.coverage, rel=1e-4)
