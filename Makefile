@@ -7,7 +7,7 @@ INSTALLED := .venv/installed
 install: $(INSTALLED)
 
 # An editable install copies maps/, so a change there installs again.
-$(INSTALLED): pyproject.toml $(wildcard maps/*)
+$(INSTALLED): pyproject.toml $(wildcard maps/* maps/*/*)
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'

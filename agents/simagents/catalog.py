@@ -18,7 +18,15 @@ BUNDLED = {
     "wander": "simagents.wander:Wander",
     "drive": "simagents.script:Script",
     "joystick": "simagents.joystick:Joystick",
+    "window": "simagents.navigation.window:DynamicWindow",
+    "fleet": "simagents.fleet.member:Fleet",
+    "lane": "simagents.following:Lane",
+    "magnets": "simagents.following:Magnets",
+    "mapper": "simagents.mapper:Mapper",
+    "tracker": "simagents.tracking:PeopleTracker",
     "door": "simagents.door:Door",
+    "person": "simagents.person:Person",
+    "light": "simagents.light:Light",
 }
 
 

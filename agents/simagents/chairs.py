@@ -1,8 +1,8 @@
-"""Named chair models."""
+"""Named bodies."""
 
 from math import radians
 
-from simprotocol import Cone, Robot
+from simprotocol import Cone, Detector, Drive, Radio, Robot
 
 
 def _cones(*mounts: tuple[float, float, float, float]) -> tuple[Cone, ...]:
@@ -32,4 +32,19 @@ INTELLWHEELS = Robot(
     ),
 )
 
-MODELS = {"intellwheels": INTELLWHEELS}
+# The small round robot of Vernier's experiments.
+CREATE = Robot("create", radius=0.17, max_speed=0.6, curve=0.3, top=0.1, cones=(Cone(0, range=1),))
+
+# Okada's table 6.3.
+OKADA = Robot(
+    "robot",
+    radius=1,
+    max_speed=0.5,
+    curve=0,
+    drive=Drive.OMNI,
+    detector=Detector(),
+    radio=Radio(),
+    cones=(Cone(0, range=1),),
+)
+
+MODELS = {"intellwheels": INTELLWHEELS, "create": CREATE, "okada": OKADA}

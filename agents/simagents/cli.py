@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 import simprotocol
-from simagents.catalog import make_agent
+from simagents.catalog import Adapted, make_agent
+from simagents.chairs import INTELLWHEELS, OKADA
 from simagents.commandline import Host, Port, command_group, number, run_group
 from simagents.hardware.chair import TICKS_PER_METRE
 from simagents.launch import adapt, drive_chair, key_values, numbered
@@ -129,6 +131,25 @@ def drive(
     asyncio.run(show(chairs, lambda: drive_all(agents, host, port)))
 
 
+def fleet(
+    goal: Goals = None,
+    start: Start = None,
+    rule: Annotated[int, Option(help="The connection rule.", min=1, max=2)] = 2,
+    priority: Annotated[float, Option(help="The higher goes first.", **number(-1e6, 1e6))] = 0.0,
+    wheelchair: Annotated[
+        bool, Option("--wheelchair", help="Rather than Okada's round robot.")
+    ] = False,
+    name: Name = None,
+    host: Host = LOOPBACK,
+    port: Port = DEFAULT_PORT,
+) -> None:
+    """One robot of a fleet that plans together over the radio."""
+    agent = make_agent("fleet", {"rule": rule, "priority": priority})
+    if wheelchair:
+        agent = Adapted(agent, replace(INTELLWHEELS, detector=OKADA.detector, radio=OKADA.radio))
+    simprotocol.run(adapt(agent, name, start, goal), host=host, port=port)
+
+
 def console(
     log: Annotated[Path | None, Option(help="Add every message to this file.")] = None,
     every: Annotated[float, Option(help="Seconds between Measures shown.", **number(0, 1e6))] = 1.0,
@@ -167,7 +188,15 @@ def poses(
 
 
 app = command_group(
-    "Agents that join a running simserver.", run, wander, navigate, drive, door, poses, console
+    "Agents that join a running simserver.",
+    run,
+    wander,
+    navigate,
+    drive,
+    door,
+    fleet,
+    poses,
+    console,
 )
 
 

@@ -11,7 +11,7 @@ def list_() -> None:
 
     print("Scenarios, for `simserver run` and `simserver test`:")
     for name, path in bundled(".yaml").items():
-        print(f"  {name:<24}{Document(path.read_text('utf-8')).data['description']}")
+        print(f"  {name:<32}{Document(path.read_text('utf-8')).data['description']}")
     print(f"Labs, for `--lab` and a scenario's `lab`: {', '.join(bundled('.xml'))}")
     print(f"Agents: {', '.join(BUNDLED)}")
     print(f"Chair models: {', '.join(MODELS)}")

@@ -2,7 +2,10 @@
 
 import json
 import logging
+import re
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,13 +17,20 @@ from simserver.cli.options import Force, Log, Record
 from simserver.experiments.recording.attach import Outputs
 
 if TYPE_CHECKING:
-    from simserver.experiments.judge import Result
+    from simserver.experiments.verdict import Result
 
 
 def test(
-    scenarios: Annotated[list[str], Argument(help="Files, or names of bundled ones.")],
+    scenarios: Annotated[list[str], Argument(help="Files, folders of them, or bundled names.")],
     seed: Seed = None,
     seeds: Annotated[int, Option(help="Run this many seeds, from --seed on.", min=1)] = 1,
+    agent: Annotated[
+        str | None,
+        Option(help="A bundled agent, file.py:Class or a command, for the first robot with goals."),
+    ] = None,
+    maps: Annotated[
+        Path | None, Option(help="Save the maps that agents make here.", metavar="DIR")
+    ] = None,
     udp: Annotated[bool, Option("--udp", help="Run every agent as a UDP client.")] = False,
     port: Annotated[int, Option(help="For agents over UDP; 0: any.", min=0, max=65535)] = 0,
     agent_timeout: Annotated[
@@ -34,9 +44,12 @@ def test(
     """Run scenarios at full speed and check their expectations. Exit 1 if one fails."""
     from simserver.cli.serving import compile_engine
     from simserver.experiments.running import FULL_SPEED, play
-    from simserver.experiments.scenario import load_scenario
+    from simserver.experiments.scenario import driven_by, load_scenario
+    from simserver.world.bundled import suite
 
-    loaded = [load_scenario(name) for name in scenarios]
+    loaded = [load_scenario(each) for name in scenarios for each in suite(name)]
+    if agent is not None:
+        loaded = [driven_by(scenario, agent) for scenario in loaded]
     if (record or log_file) and len(loaded) * seeds > 1:
         raise InputError("--record and --log take one run: one scenario and one seed")
     compile_engine()
@@ -49,8 +62,20 @@ def test(
             result = play(scenario, each, settings, udp, outputs=Outputs(record, log_file, force))
             all_passed &= result.passed
             print(json.dumps(result.as_json()) if as_json else describe(result), flush=True)
+            if maps:
+                _save_maps(result, maps, force)
     if not all_passed:
         raise typer.Exit(FAILED)
+
+
+def _save_maps(result: "Result", folder: Path, overwrite: bool) -> None:
+    from simagents.rosmap import write_ros_map
+
+    with suppress(OSError):  # Writing then says what is wrong.
+        folder.mkdir(parents=True, exist_ok=True)
+    for name, found in result.maps.items():
+        stem = re.sub(r"\W+", "-", f"{Path(result.scenario).stem}-{name}-{result.seed}")
+        write_ros_map(folder / f"{stem}.yaml", *found, overwrite=overwrite)
 
 
 def describe(result: "Result", most: int = 12) -> str:

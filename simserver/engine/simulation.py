@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from simkernels.jit import Array
 from simprotocol import Actions, BodyType, InputError, Measures, Pose, Robot, RobotState
 from simprotocol.layout import Phase
@@ -13,6 +15,7 @@ from simprotocol.robot import MAX_ID
 from simserver.engine.airwaves import Airwaves, compile_radio
 from simserver.engine.contacts import obstruction
 from simserver.engine.crowd import new_crowd, sort_bodies
+from simserver.engine.gaps import measure_gaps
 from simserver.engine.journal import Journal
 from simserver.engine.member import Member
 from simserver.engine.mission import follow_leds
@@ -176,6 +179,12 @@ class Simulation:
         measures = member.layout.encode(phase, self._row(member), member.leds, member.granted, news)
         return b"<Readings>%b%b</Readings>" % (member.description, measures[:-1])
 
+    def gaps(self) -> Array:
+        """For each row: the room to the nearest thing, and to the nearest person."""
+        gaps = np.empty((len(self.bodies), 2))
+        measure_gaps(self.sensed(), gaps)
+        return gaps
+
     def complete(self, robot: Robot) -> Robot:
         return self.world.profile.complete(robot, self.world.parameters.cycle_time)
 
@@ -244,6 +253,7 @@ class Simulation:
         empty.step()
         empty._rack.compile(empty.sensed())
         compile_radio(self._walls)
+        empty.gaps()
         hear([], empty.sensed())
         probe = new_body(self.complete(Robot("probe")), Pose(0, 0), 0)
         obstruction(self._walls, empty.bodies, probe, 0.0)

@@ -22,11 +22,12 @@ class EmulatedChair:
     ) -> None:
         self._simulation = Simulation(world, seed)
         self._id = self._simulation.add(replace(robot, type=BodyType.SIMULATED, timeout=QUIET))
-        self._robot = self._simulation.members[self._id].robot
+        self.robot = self._simulation.members[self._id].robot
         self._random, self._dropouts = random.Random(seed), dropouts
         self._scales = [TICKS_PER_METRE * self._random.gauss(1, drift) for _ in "LR"]
         self._rolled = [0.0, 0.0]
         self._unread = b""
+        self.lab = world.lab
         self.cycle_time = world.parameters.cycle_time
 
     @property
@@ -37,6 +38,10 @@ class EmulatedChair:
     @property
     def collisions(self) -> int:
         return self._simulation.collisions(self._id)
+
+    @property
+    def clearance(self) -> float:
+        return float(self._simulation.gaps()[0, 0])
 
     def hear(self, data: bytes) -> None:
         *lines, rest = (self._unread + data).split(b"\n")
@@ -51,7 +56,7 @@ class EmulatedChair:
         self._simulation.step()
         new_x, new_y, new_heading = self.pose
         distance = (new_x - x) * math.cos(heading) + (new_y - y) * math.sin(heading)
-        swing = math.remainder(new_heading - heading, math.tau) * self._robot.extent[2]
+        swing = math.remainder(new_heading - heading, math.tau) * self.robot.extent[2]
         self._rolled = [self._rolled[0] + distance - swing, self._rolled[1] + distance + swing]
 
     def report(self) -> bytes:
@@ -62,7 +67,7 @@ class EmulatedChair:
             and reading.distance != cone.range
             and self._random.random() >= self._dropouts
             else -1
-            for cone in self._robot.cones
+            for cone in self.robot.cones
         ]
         ticks = [
             round(metres * scale) for metres, scale in zip(self._rolled, self._scales, strict=True)

@@ -2,152 +2,121 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from simagents.claims import Claims
 from simkernels.jit import Array
 from simprotocol import BodyType
 from simserver.engine.state import FINISHED
-from simserver.experiments.metrics import METRICS, Track
-from simserver.experiments.spec import Limit
-from simserver.experiments.stage import Role, Stage
+from simserver.experiments.metrics.track import Track
+from simserver.experiments.stage import Stage
+from simserver.experiments.verdict import Result, facts_of, misses, unmeasured
 
-STOPPED = "the run was stopped before its end"
-
-_DEFAULTS = {"reached": True, "collisions": Limit(max=0)}
-
-
-@dataclass(frozen=True)
-class Result:
-    scenario: str
-    seed: int
-    passed: bool
-    robots: dict[str, dict[str, Any]] = field(default_factory=dict)
-    digest: str = ""
-    time: float = 0.0
-    failures: list[str] = field(default_factory=list)
-
-    # Each robot's true x, y and heading, a row a cycle.
-    paths: dict[str, Array] = field(default_factory=dict, compare=False, repr=False)
-
-    def as_json(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "paths"}
-
-    @property
-    def stopped(self) -> bool:
-        return self.failures == [STOPPED]
+_SCENERY = (BodyType.DOOR, BodyType.FIXED)
 
 
 class Judge:
     def __init__(self, stage: Stage) -> None:
         self._stage, self._simulation = stage, stage.simulation
         self._cycle_time = stage.scenario.world.parameters.cycle_time
+        self.claims: dict[int, Claims] = {}
         self.begin()
 
     def begin(self) -> None:
-        self._poses: list[Array] = []
+        roles = self._stage.roles
+        self._rows: list[Array] = []  # for each cycle and role: the pose, two gaps and the lamp
         self._digest = hashlib.sha256()
-        self._goals = {
-            role.id: list(role.entry.goals) for role in self._stage.roles if role.entry.goals
-        }
+        self._goals = {role.id: list(role.entry.goals) for role in roles if role.entry.goals}
+        self._hits: dict[int, list[int]] = {role.id: [] for role in roles}
+        self._counts = np.zeros(len(roles), int)
         self._arrivals: dict[int, int] = {}
         self._settled_at: int | None = None
+        drivers = [
+            r for r in roles if (r.entry.agent or r.is_remote) and r.robot.type not in _SCENERY
+        ]
+        self._awaited = list(self._goals) or [role.id for role in drivers]
         self.observe()
 
     def observe(self) -> None:
         simulation, roles = self._simulation, self._stage.roles
-        bodies, rows = simulation.bodies, [simulation.members[role.id].index for role in roles]
-        poses = np.stack([bodies[name][rows] for name in ("x", "y", "heading")], axis=1)
+        order = [simulation.members[role.id].index for role in roles]
+        bodies = simulation.bodies[order]
+        poses = np.column_stack([bodies["x"], bodies["y"], bodies["heading"]])
         self._digest.update(poses.tobytes())
+        rows = np.column_stack([poses, simulation.gaps()[order], bodies["lamp"]])
+        for index in np.flatnonzero(bodies["collisions"] > self._counts).tolist():
+            self._hits[index + 1].append(int(bodies["hit"][index]))
+        self._counts = bodies["collisions"]
         for role in roles:
             if role.chair:  # Its true pose, rather than the odometry that it reports.
-                poses[role.id - 1] = role.chair.pose
-        self._poses.append(poses)
+                rows[role.id - 1, :4] = (
+                    *role.chair.pose,
+                    min(rows[role.id - 1, 3], role.chair.clearance),
+                )
+        self._rows.append(rows)
+        self._follow_goals(rows[:, :3].tolist())
 
-        places, states = poses[:, :2].tolist(), bodies["state"][rows].tolist()
-        for id, goals in self._goals.items():
-            while goals and math.dist(places[id - 1], (goals[0].x, goals[0].y)) <= goals[0].radius:
-                del goals[0]
-            if not goals:
-                self._arrivals.setdefault(id, simulation.time)
-        awaited = self._goals or [
-            role.id
-            for role in roles
-            if role.entry.agent or role.is_remote
-            if role.robot.type is not BodyType.DOOR
-        ]
-        is_settled = all(id in self._arrivals or states[id - 1] >= FINISHED for id in awaited)
-        if awaited and is_settled and self._settled_at is None:
+        states = bodies["state"].tolist()
+        is_settled = all(id in self._arrivals or states[id - 1] >= FINISHED for id in self._awaited)
+        if self._awaited and is_settled and self._settled_at is None:
             self._settled_at = simulation.time
-        self.done = self._is_over()
+        spec, tick = self._stage.scenario.spec, self._cycle_time + 1e-12
+        settled_for = -math.inf if self._settled_at is None else simulation.time - self._settled_at
+        self.done = simulation.time * tick >= spec.time_limit or settled_for * tick >= spec.linger
 
-    def _is_over(self) -> bool:
-        spec, time = self._stage.scenario.spec, self._simulation.time
-        settled_for = -math.inf if self._settled_at is None else time - self._settled_at
-        tick = self._cycle_time + 1e-12
-        return time * tick >= spec.time_limit or settled_for * tick >= spec.linger
+    def _follow_goals(self, poses: list[list[float]]) -> None:
+        for id, goals in self._goals.items():
+            while goals and goals[0].is_met(*poses[id - 1]):
+                del goals[0]
+            if not goals and id not in self._arrivals:
+                self._arrivals[id] = self._simulation.time
+                if self._stage.roles[id - 1].entry.leaves:
+                    self._simulation.retire(id)
 
-    def tracks(self) -> Iterator[tuple[Role, Track]]:
-        poses = np.array(self._poses)
+    def tracks(self) -> list[Track]:
+        rows, tracks = np.array(self._rows), []
         for role in self._stage.roles:
-            robot = self._simulation.members[role.id].robot
-            collisions = self._simulation.collisions(role.id) + (
-                role.chair.collisions if role.chair else 0
+            own, chair = rows[:, role.id - 1], role.chair
+            robot = chair.robot if chair else self._simulation.members[role.id].robot
+            hits = self._hits[role.id] + [0] * (chair.collisions if chair else 0)
+            lab = chair.lab if chair else self._simulation.world.lab
+            track = Track(robot, self._cycle_time, own[:, :3], lab, own[:, 3:5], own[:, 5], hits)
+            track.goals, track.route = role.entry.goals, role.entry.route
+            track.arrival, track.claims = (
+                self._arrivals.get(role.id),
+                self.claims.get(role.id, Claims()),
             )
-            yield role, Track(robot, poses[:, role.id - 1], collisions)
+            tracks.append(track)
+        for track in tracks:
+            track.others = [other for other in tracks if other is not track]
+        return tracks
 
     def result(self, error: str | None = None) -> Result:
-        robots, paths, failures = {}, {}, [error] if error else []
-        for role, track in self.tracks():
-            paths[role.entry.name] = track.poses
-            arrival = self._arrivals.get(role.id)
-            facts = robots[role.entry.name] = {
-                "reached": arrival is not None if role.entry.goals else None,
-                "time": None if arrival is None else _plain(arrival * self._cycle_time),
-                **{name: _plain(metric.measure(track)) for name, metric in METRICS.items()},
-            }
-            if not error:
-                failures += [f"{role.entry.name}: {miss}" for miss in self._misses(role, facts)]
-        stage, time = self._stage, round(self._simulation.time * self._cycle_time, 6)
-        digest = self._digest.hexdigest()[:32]
+        scenario, simulation = self._stage.scenario, self._simulation
+        common = scenario.spec.expect.given() if scenario.spec.expect else {}
+        robots, paths, maps, failures = {}, {}, {}, []
+        for role, track in zip(self._stage.roles, self.tracks(), strict=True):
+            name, own = role.entry.name, role.entry.expect.given() if role.entry.expect else {}
+            robots[name], paths[name] = facts_of(track), track.poses
+            if track.claims.map:
+                maps[name] = track.claims.map
+            next_goal = next(iter(self._goals.get(role.id, ())), None)
+            found = (
+                *misses(track, robots[name], common | own, next_goal),
+                *unmeasured(own, [robots[name]]),
+            )
+            failures += [f"{name}: {miss}" for miss in found]
+        failures = [error] if error else [*failures, *unmeasured(common, list(robots.values()))]
+        digest, time = self._digest.hexdigest()[:32], round(simulation.time * self._cycle_time, 6)
         return Result(
-            stage.scenario.name,
-            self._simulation.seed,
+            scenario.name,
+            simulation.seed,
             not failures,
             robots,
             digest,
             time,
             failures,
             paths,
+            maps,
         )
-
-    def _misses(self, role: Role, facts: dict[str, Any]) -> Iterator[str]:
-        expected: dict[str, Any] = dict(_DEFAULTS)
-        for section in (self._stage.scenario.spec.expect, role.entry.expect):
-            expected |= section.given() if section else {}
-        reached, goals = expected.pop("reached"), self._goals.get(role.id)
-        if goals and reached is True:
-            x, y, _ = self._poses[-1][role.id - 1]
-            gap = math.dist((x, y), (goals[0].x, goals[0].y))
-            yield (
-                f"did not reach the goal ({goals[0].x:g},"
-                f" {goals[0].y:g}); it ended {gap:.2f} m away"
-            )
-        elif facts["reached"] and reached is False:
-            yield "reached its goals, and was expected not to"
-        elif goals and "within" in expected and expected["within"].max is not None:
-            yield f"did not arrive within {expected['within'].max:g} s"
-        for name, limit in expected.items():
-            name = "time" if name == "within" else name
-            if (value := facts[name]) is not None:
-                if limit.max is not None and value > limit.max:
-                    yield f"{name} is {value:g}, expected at most {limit.max:g}"
-                if limit.min is not None and value < limit.min:
-                    yield f"{name} is {value:g}, expected at least {limit.min:g}"
-
-
-def _plain(value: Any) -> float | None:
-    return value if value is None or isinstance(value, int) else round(float(value), 4)

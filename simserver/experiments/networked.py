@@ -2,13 +2,14 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from time import monotonic
 
-from simprotocol import LinkError, Refused
+from simprotocol import LinkError, Refused, Robot
 from simprotocol.agent import drive_all
 from simserver.experiments.commands import Command
 from simserver.experiments.judge import Judge
-from simserver.experiments.stage import Role, Stage
+from simserver.experiments.stage import Role, Stage, dressed
 from simserver.experiments.supervision import STARTUP, AgentFailure, Supervisor
 from simserver.server.client import local_host
 from simserver.server.roster import Seat
@@ -19,12 +20,10 @@ _POLL = 0.02
 
 
 def seats_of(stage: Stage) -> dict[int, Seat]:
-    return {
-        role.id: Seat(
-            role.briefing, takes_body=role.is_remote and not (role.entry.model or role.entry.body)
-        )
-        for role in stage.roles
-    }
+    def dress(role: Role, own: Robot) -> Robot:
+        return dressed(role.entry, own) if role.is_remote else role.robot
+
+    return {role.id: Seat(role.briefing, partial(dress, role)) for role in stage.roles}
 
 
 class Performance:
@@ -44,8 +43,7 @@ class Performance:
             if not self._judge.done:
                 self._judge.observe()
                 if self._judge.done and not ends:
-                    verdict = "passed" if self._judge.result().passed else "failed"
-                    log.info("the scenario has %s; the server stays until Ctrl-C", verdict)
+                    log.info("the scenario has ended; Ctrl-C gives its verdict")
             hub.done = hub.done or (ends and self._judge.done)
 
         hub.watchers.append(watch)
@@ -81,7 +79,7 @@ class Performance:
         for role in commands:  # One at a time, so that each gets its own robot.
             roster.seats[role.id].is_open = True
             with self._stage.blaming(role.id - 1, "command"):
-                self._commands.append(Command(role, self._stage.scenario.path.parent, host, port))
+                self._commands.append(Command(role, self._stage.scenario.folder, host, port))
             await self._joining(role, STARTUP * self._supervisor.timeout, self._commands[-1])
         for role in externals:
             roster.seats[role.id].is_open = True

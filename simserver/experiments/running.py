@@ -11,13 +11,14 @@ from typing import Any
 from simagents.catalog import BUNDLED
 from simprotocol import RobotState
 from simserver.engine.simulation import Simulation
-from simserver.experiments.judge import STOPPED, Judge, Result
+from simserver.experiments.judge import Judge
 from simserver.experiments.networked import Performance, seats_of
 from simserver.experiments.reaper import reaping
 from simserver.experiments.recording.attach import Outputs
 from simserver.experiments.scenario import Scenario, load_scenario
 from simserver.experiments.stage import Stage
 from simserver.experiments.supervision import AgentFailure, Supervisor
+from simserver.experiments.verdict import STOPPED, Result
 from simserver.server.roster import Seat
 from simserver.server.server import Server
 from simserver.server.settings import Settings
@@ -60,6 +61,8 @@ def play(
                 _over_udp(stage, judge, supervisor, settings, serve)
             else:
                 supervisor.run(lambda: _in_process(stage, watching))
+            if judge.done:
+                judge.claims = supervisor.run(stage.claims)
         except AgentFailure as failure:
             if judge:
                 return judge.result(str(failure))

@@ -1,7 +1,9 @@
 """Reads a scenario file, and says where it is wrong."""
 
 import os
+import re
 import shlex
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,7 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from simagents.catalog import check_name
+from simagents.catalog import BUNDLED, check_name
 from simprotocol import InputError, Lab
 from simprotocol.errors import FieldError, quoted
 from simprotocol.text import reading
@@ -30,6 +32,7 @@ class Scenario:
     spec: Spec
     stated_lab: Lab  # the agents' map: without the obstacles
     world: World
+    folder: Path  # that agents' files are found from, and commands run in
 
 
 @contextmanager
@@ -86,7 +89,43 @@ def parse_scenario(text: str, path: Path, name: str) -> Scenario:
         if asks_arrival and not any(entry.goals for entry in spec.robots):
             raise InputError("expect asks for an arrival, but no robot has goals")
     return Scenario(
-        name, path, document, spec, lab, World(whole_lab, parameters=parameters, profile=profile)
+        name,
+        path,
+        document,
+        spec,
+        lab,
+        World(whole_lab, parameters=parameters, profile=profile),
+        path.parent,
+    )
+
+
+def driven_by(scenario: Scenario, agent: str) -> Scenario:
+    """With another agent or command, named from here, for the first robot that has goals."""
+    robots = list(scenario.spec.robots)
+    index = next((index for index, entry in enumerate(robots) if entry.goals), None)
+    if index is None:
+        raise InputError("has no robot with goals for --agent to drive", file=scenario.path)
+    is_class = bool(re.fullmatch(r".+\.py:\w+|[\w.]+:\w+", agent)) or not shutil.which(
+        command_words(agent)[0]
+    )
+    is_class = agent.lower() in BUNDLED or (is_class and (" " not in agent or ".py:" in agent))
+    if is_class:
+        check_name(agent, Path())
+    elif robots[index].hardware:
+        raise InputError(
+            "its emulated chair needs a Python class, not a command", file=scenario.path
+        )
+    driver = {"agent": agent if is_class else None, "command": None if is_class else agent}
+    robots[index] = robots[index].model_copy(
+        update={**driver, "options": {}, "shared_control": False}
+    )
+    for other, entry in enumerate(robots):  # The others' files stay where they were.
+        if other != index and entry.agent and ".py:" in entry.agent:
+            robots[other] = entry.model_copy(
+                update={"agent": str(scenario.folder.resolve() / entry.agent)}
+            )
+    return replace(
+        scenario, spec=scenario.spec.model_copy(update={"robots": robots}), folder=Path()
     )
 
 

@@ -132,6 +132,14 @@ class Floor(Section):
         return self
 
 
+class Clutter(Section):
+    """Boxes that are not on the agents' map, strewn anew for each seed."""
+
+    count: int = Field(ge=1, le=500)
+    size: tuple[Positive, Positive] = Field((0.3, 0.8), description="The least and most of a side")
+    gap: Amount = Field(1.1, description="Kept from walls, other boxes, starts and goals")
+
+
 class Hardware(Section):
     """An emulated physical chair, in a world of its own."""
 
@@ -202,6 +210,7 @@ class Spec(Section):
     description: str = ""
     lab: Annotated[Floor, BeforeValidator(_floor, json_schema_input_type=str | Floor)]
     obstacles: list[WallSpec] = Field([], description="Walls that are not on the agents' map")
+    clutter: Clutter | None = None
     profile: Literal["wheelchair", "ciber"] = "wheelchair"
     parameters: ParameterSpec | None = None
     seed: Count = 0

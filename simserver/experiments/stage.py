@@ -1,14 +1,17 @@
 """Sets a scenario up for one run: the simulation, the robots and their agents."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from simagents.catalog import BUNDLED, Adapted, make_agent
 from simagents.chairs import INTELLWHEELS, MODELS
+from simagents.claims import Claims
 from simagents.hardware.modes import OnChair
 from simagents.hardware.serialchair import SerialChair
 from simprotocol import Agent, BodyType, Briefing, Kind, Robot
 from simserver.engine.simulation import Simulation
+from simserver.experiments.clutter import strew
 from simserver.experiments.emulator import EmulatedChair, SteppedPort
 from simserver.experiments.scenario import Scenario, blaming
 from simserver.experiments.spec import Entry
@@ -26,6 +29,7 @@ class Role:
     briefing: Briefing
     agent: Supervised | None = None
     chair: EmulatedChair | None = None
+    report: Callable[[], Claims] | None = None
 
     @property
     def is_remote(self) -> bool:
@@ -39,11 +43,26 @@ class Stage:
         self, scenario: Scenario, seed: int, supervisor: Supervisor, dry: bool = False
     ) -> None:
         self.scenario, self._supervisor, self._dry = scenario, supervisor, dry
-        self.simulation = Simulation(scenario.world, seed)
+        world = scenario.world
+        if clutter := scenario.spec.clutter:
+            with blaming(scenario.path, scenario.document, "clutter"):
+                boxes = strew(clutter, scenario.spec, world.lab, seed)
+            world = replace(world, lab=replace(world.lab, walls=(*world.lab.walls, *boxes)))
+        self.simulation = Simulation(world, seed)
         self.roles = [self._cast(index, entry) for index, entry in enumerate(scenario.spec.robots)]
 
     def blaming(self, index: int, *keys: str) -> AbstractContextManager[None]:
         return blaming(self.scenario.path, self.scenario.document, "robots", index, *keys)
+
+    def claims(self) -> dict[int, Claims]:
+        claims = {}
+        for role in self.roles:
+            if role.report:
+                with self._supervisor.calling(role.entry.name, STARTUP):
+                    claims[role.id] = role.report()
+                    if not isinstance(claims[role.id], Claims):
+                        raise TypeError("report() must return simagents.claims.Claims")
+        return claims
 
     def _cast(self, index: int, entry: Entry) -> Role:
         id, simulation = index + 1, self.simulation
@@ -68,6 +87,7 @@ class Stage:
                     entry.hardware.dropouts,
                 )
         if agent:
+            role.report = getattr(agent, "report", None)
             agent = Adapted(agent, role.robot)
             if entry.shared_control:
                 from simagents.shared import SharedControl
@@ -86,26 +106,26 @@ class Stage:
         if self._dry:
             return None
         with self._supervisor.calling(entry.name, STARTUP):
-            agent = make_agent(entry.agent, entry.options, self.scenario.path.parent)
+            agent = make_agent(entry.agent, entry.options, self.scenario.folder)
             if not isinstance(getattr(agent, "registration", INTELLWHEELS), Robot):
                 raise TypeError("registration must be a simprotocol.Robot")
             return agent
 
 
 def _body(entry: Entry, agent: Agent | None) -> Robot:
-    """The scenario's word comes first, then its model's, then the agent's own."""
-    if entry.model:
-        robot = MODELS[entry.model]
-    elif agent:
-        robot = getattr(agent, "registration", INTELLWHEELS)
-        if (entry.agent or "").lower() not in BUNDLED:  # An agent may not free itself of physics.
-            robot = replace(robot, type=BodyType.SIMULATED)
-    else:
-        robot = (
-            _STAND_IN
-            if (entry.agent or entry.command) and not entry.body
-            else Robot("box", kind=None if entry.is_remote else Kind.BOX)
-        )
+    if agent:
+        own = getattr(agent, "registration", INTELLWHEELS)
+        return dressed(entry, own, is_trusted=(entry.agent or "").lower() in BUNDLED)
+    if entry.agent or entry.command:  # Not known yet.
+        return dressed(entry, _STAND_IN)
+    return dressed(entry, Robot("box", kind=None if entry.model else Kind.BOX))
+
+
+def dressed(entry: Entry, own: Robot, is_trusted: bool = False) -> Robot:
+    """The scenario's word comes first, then its model's, then the agent's own registration."""
+    robot = MODELS[entry.model] if entry.model else own
+    if not is_trusted:  # An agent may not free itself of physics.
+        robot = replace(robot, type=BodyType.SIMULATED)
     given = entry.body.given() if entry.body else {}
     if "radius" in given:
         robot = replace(robot, length=None, width=None, com=None)

@@ -19,7 +19,7 @@ class Seat:
     """A robot that is on the floor before its agent joins, as a scenario's are."""
 
     briefing: Briefing
-    takes_body: bool  # from its agent's registration
+    dress: Callable[[Robot], Robot]  # from its agent's registration to the body that it gets
     is_open: bool = False  # to an agent of any name
     was_taken: bool = False
 
@@ -99,10 +99,7 @@ class Roster:
             simulation.refit(id, robot)
             self.boxes.discard(id)
             return id, False
-        planned = seat.briefing.robot
-        simulation.refit(
-            id, replace(robot, name=planned.name, type=planned.type) if seat.takes_body else planned
-        )
+        simulation.refit(id, seat.dress(robot))
         seat.was_taken = True
         return id, False
 

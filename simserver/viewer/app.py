@@ -10,13 +10,19 @@ from simprotocol.replay import Frame
 from simprotocol.viewing import MAX_WATCHED
 from simserver.viewer.bodies import Bodies
 from simserver.viewer.models import read_models
-from simserver.viewer.overlays import Lines, Trails, sensor_strokes
+from simserver.viewer.overlays import Lines, Trails, link_strokes, sensor_strokes
 from simserver.viewer.page import address_of, draw_grid, draw_lab, open_page, paragraph
 from simserver.viewer.source import Source
 from simserver.viewer.tab import Tab
 
 _PERIOD = 0.04
-_SWITCHES = {"Names": True, "Metre grid": True, "Trails": True, "Sensors": True}
+_SWITCHES = {
+    "Names": True,
+    "Metre grid": True,
+    "Trails": True,
+    "Sensors": True,
+    "Radio links": True,
+}
 
 
 class Viewer:
@@ -34,6 +40,7 @@ class Viewer:
             Lines(scene, "/trails", 2),
             Lines(scene, "/sensors", 1.2),
         )
+        self._link_lines = Lines(scene, "/links", 1.2)
         self._tabs: dict[int, Tab] = {}
         self._lab: Lab | None = None
         self._drawn: object = None
@@ -88,6 +95,7 @@ class Viewer:
         self._bodies.label(robots if is_on["Names"] else [])
         trails = self._trails.extend(frame.time, robots)
         self._trail_lines.draw(trails if is_on["Trails"] else [])
+        self._link_lines.draw(link_strokes(robots) if is_on["Radio links"] else [])
         watched = [
             (r, readings) for r in robots if r.id in sensing and (readings := frame.readings(r.id))
         ]

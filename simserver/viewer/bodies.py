@@ -7,7 +7,7 @@ import numpy as np
 import trimesh
 import viser
 
-from simprotocol import BodyType, RobotView
+from simprotocol import BodyType, Lamp, RobotView
 from simserver.viewer.models import Colour, built_in, fitted
 from simserver.viewer.page import linear
 
@@ -26,6 +26,7 @@ _REAL, _STALE, _DOOR, _BOX, _CONTACT = (
     (150, 140, 125),
     (235, 40, 40),
 )
+_MOUNT = 70, 75, 90
 _FLASH = 0.4  # seconds, so that a contact of one cycle is seen
 _MOST_DETAILED = 150
 _MOST_NAMED = 60
@@ -33,7 +34,12 @@ _MOST_NAMED = 60
 Key = tuple[str, float, bool, bool]  # the model, COM, whether it is detailed, whether it is stale
 
 
+_LAMPS = {Lamp.RED: (230, 40, 40), Lamp.AMBER: (250, 175, 20), Lamp.GREEN: (30, 190, 80)}
+
+
 def colour_of(robot: RobotView) -> Colour:
+    if robot.type is BodyType.FIXED:
+        return _LAMPS.get(robot.lamp, _MOUNT)
     if robot.type is BodyType.REAL:
         return _STALE if robot.stale else _REAL
     if robot.type is BodyType.DOOR:
@@ -93,6 +99,8 @@ class Bodies:
     def _model_of(self, robot: RobotView) -> str:
         if robot.name in self._models:
             return robot.name
+        if robot.type is BodyType.FIXED:
+            return "light" if robot.kind == "Light" else "mount"
         look = "door" if robot.type is BodyType.DOOR else robot.kind.lower()
         return "disc" if look == "box" and robot.radius and look not in self._models else look
 
@@ -104,6 +112,8 @@ class Bodies:
         zeros = np.zeros(len(group), np.float32)
         places, scales = np.column_stack([rows[:, :2], zeros]), rows[:, 3:]
         turns = np.column_stack([np.cos(rows[:, 2] / 2), zeros, zeros, np.sin(rows[:, 2] / 2)])
+        if key[0] == "mount":  # It has no size of its own.
+            scales[:] = 1
         if key not in self._batches:
             model, com, is_detailed, is_stale = key
             own = self._models.get(model)

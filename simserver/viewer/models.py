@@ -116,6 +116,11 @@ def built_in(look: str, com: float, is_detailed: bool) -> list[Part]:
             return _chair(com, is_detailed)
         case "person":
             return _person()
+        case "mount":
+            return [Part(_box(-0.08, 0.08, -0.08, 0.08, 0.22, 0.38))]
+        case "light":  # the stop line in the lamp's colour, and a post at its right end
+            lamp = [_box(-1, 1, -0.5, 0.5, 0, 0.008), _box(-1.2, 1.2, -0.5, -0.4, 0.85, 1)]
+            return [_joined(lamp), Part(_box(-0.3, 0.3, -0.465, -0.435, 0, 0.85), _DARK)]
         case "disc":
             return [
                 Part(_rod((0, 0, 0), (0, 0, 0.97), 0.5, 24)),

@@ -1,5 +1,6 @@
 """Lines over the scene: trails, sensors and the chosen body's outline."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import viser
 
-from simprotocol import Measures, Robot, RobotView
+from simprotocol import Camera, Laser, Measures, Robot, RobotView
 from simserver.viewer.bodies import colour_of
 from simserver.viewer.models import Colour
 from simserver.viewer.page import linear
@@ -17,6 +18,8 @@ Point = tuple[float, float, float]
 Stroke = tuple[Sequence[Point], Colour]  # a line through points
 
 _TRAIL_POINTS = 12_000  # in all
+_MOST_LINKS = 3000
+_LASER, _OTHER, _LINK = (225, 50, 70), (140, 70, 200), (235, 160, 30)
 _CONE_HEIGHT = 0.3
 _FAR, _NEAR = (40, 140, 225), (240, 90, 30)
 
@@ -90,3 +93,48 @@ def sensor_strokes(view: RobotView, robot: Robot, measures: Measures) -> Iterato
             arc = [(x + reach * math.cos(a), y + reach * math.sin(a)) for a in angles]
             points = [to_world(view, *point, _CONE_HEIGHT) for point in ((x, y), *arc, (x, y))]
             yield points, _NEAR if reach < 0.5 else _FAR
+    for laser in robot.lasers:
+        if ranges := measures.lasers.get(laser.id):
+            beams = list(zip(laser.angles, ranges, strict=True))[:: len(ranges) // 200 + 1]
+            ends = [_beam_end(view, laser, angle, reach) for angle, reach in beams]
+            origin = [_beam_end(view, laser, 0, 0)] if laser.fov < 6 else []
+            yield [*origin, *ends, *origin], _LASER
+    for camera in (*robot.cameras, *robot.depth_cameras):
+        edges = [_beam_end(view, camera, side * camera.fov / 2, 0.6) for side in (-1, 1)]
+        yield [edges[0], _beam_end(view, camera, 0, 0), edges[1], edges[0]], _OTHER
+    for sensor in robot.lane_edges:
+        if edge := measures.lane_edges.get(sensor.id):
+            across = sensor.y + math.copysign(edge.distance, math.sin(sensor.angle))
+            yield [to_world(view, sensor.x, y, 0.02) for y in (sensor.y, across)], _OTHER
+    for probe in robot.magnetometers:  # a bar ahead, a centimetre for each gauss
+        length = min(measures.magnetometers.get(probe.id, 0) / 100, 0.5) + 0.01
+        yield [to_world(view, probe.x + x, probe.y, probe.z) for x in (0, length)], _OTHER
+    for ahead, left, _ in (measures.detected or {}).values():
+        yield [to_world(view, 0, 0, 0.05), to_world(view, ahead, left, 0.05)], _FAR
+    for x, y in (measures.tags or {}).values():
+        yield (
+            [
+                (x + dx, y + dy, 0.05)
+                for dx, dy in ((0.1, 0), (0, 0.1), (-0.1, 0), (0, -0.1), (0.1, 0))
+            ],
+            _OTHER,
+        )
+
+
+def _beam_end(view: RobotView, sensor: Laser | Camera, angle: float, reach: float) -> Point:
+    forward = reach * math.cos(angle)
+    flat = complex(forward * math.cos(sensor.tilt), reach * math.sin(angle)) * cmath.rect(
+        1, sensor.angle
+    )
+    return to_world(
+        view,
+        sensor.x + flat.real,
+        sensor.y + flat.imag,
+        sensor.z + forward * math.sin(sensor.tilt) + 0.01,
+    )
+
+
+def link_strokes(robots: Sequence[RobotView]) -> list[Stroke]:
+    places = {robot.id: (robot.pose.x, robot.pose.y, robot.top + 0.05) for robot in robots}
+    pairs = {(min(r.id, id), max(r.id, id)) for r in robots for id in r.links if id in places}
+    return [([places[a], places[b]], _LINK) for a, b in sorted(pairs)[:_MOST_LINKS]]

@@ -72,7 +72,7 @@ def draw_lab(scene: viser.SceneApi, lab: Lab) -> None:
         Wall.box(left - rim, bottom, left, top, _KERB),
         Wall.box(right, bottom, right + rim, top, _KERB),
     ]
-    solid = [*border, *(wall for wall in lab.walls if wall.height > 0)]
+    solid = [*border, *(wall for wall in lab.walls if wall.height > 0 and not wall.unseen_by)]
     layers = {
         "floor": (prisms([Wall.box(*lab.bounds, 0)], sides=False), _FLOOR, -0.012),
         "paint": (prisms((w for w in lab.walls if w.height == 0), sides=False), _PAINT, 0.0),
@@ -89,6 +89,20 @@ def draw_lab(scene: viser.SceneApi, lab: Lab) -> None:
                 flat_shading=True,
                 position=(0, 0, lift),
             )
+    if glass := [wall for wall in lab.walls if wall.height > 0 and wall.unseen_by]:
+        scene.add_mesh_simple(
+            "/lab/glass", *prisms(glass), color=(90, 190, 230), opacity=0.4, flat_shading=True
+        )
+    if lab.magnets:
+        places = np.array([(magnet.x, magnet.y, 0.01) for magnet in lab.magnets])
+        scene.add_point_cloud(
+            "/lab/magnets",
+            places,
+            (170, 30, 30),
+            point_size=0.04,
+            point_shape="circle",
+            precision="float32",
+        )
     for index, target in enumerate(lab.targets):
         scene.add_cylinder(
             f"/lab/target{index}",

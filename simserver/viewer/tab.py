@@ -6,14 +6,14 @@ from typing import Any
 import viser
 
 from simagents.chairs import INTELLWHEELS
-from simprotocol import Lab, Remove, RobotView
+from simprotocol import Lab, Measures, Remove, RobotView
 from simprotocol.replay import Frame
 from simprotocol.viewing import Drop
 from simserver.viewer.live import Live
 from simserver.viewer.overlays import Lines, outline, to_world
 from simserver.viewer.page import aim, on_floor, paragraph, show_overview, show_plan
 from simserver.viewer.pilot import Pilot
-from simserver.viewer.readout import describe
+from simserver.viewer.readout import describe, pictures
 from simserver.viewer.source import Source
 
 PLAN, ORBIT, FIRST, THIRD = VIEWS = ("Plan", "Orbit", "First person", "Third person")
@@ -40,6 +40,7 @@ class Tab:
         self._click = gui.add_dropdown(
             "A click", (_SELECT, _DROP), order=11, visible=bool(self._live)
         )
+        self._images: dict[tuple[int, str], viser.GuiImageHandle] = {}
         with gui.add_folder("Body", order=30):
             self._readout = gui.add_html("")
             if live := self._live:
@@ -76,8 +77,20 @@ class Tab:
             else ["Click a body to see its readings."]
         )
         self._readout.content = paragraph(*lines)
+        self._show_pictures(readings[1] if readings else None)
         self._mark.draw([outline(chosen)] if chosen and self._view.value in (PLAN, ORBIT) else [])
         self._aim(lab, chosen)
+
+    def _show_pictures(self, measures: Measures | None) -> None:
+        """Each stays until the next, since a camera has a rate of its own."""
+        for key in [key for key in self._images if key[0] != self.chosen]:
+            self._images.pop(key).remove()
+        for label, image in pictures(measures) if measures else ():
+            if (key := (self.chosen, label)) not in self._images:
+                self._images[key] = self._client.gui.add_image(
+                    image, label=label, format="png", order=40
+                )
+            self._images[key].image = image
 
     def _aim(self, lab: Lab, body: RobotView | None) -> None:
         client, view = self._client, self._view.value

@@ -17,7 +17,20 @@ _KEY = re.compile(r"""(?:^|[{,])[ \t]*+["']?(\w++)["']?[ \t]*+:""", re.M)
 def bundled(suffix: str) -> dict[str, Path]:
     spec = find_spec("simmaps")
     folders = spec.submodule_search_locations or [] if spec else []
-    return {p.stem: p for folder in folders for p in sorted(Path(folder).glob(f"*{suffix}"))}
+    return {
+        path.relative_to(folder).with_suffix("").as_posix(): path
+        for folder in folders
+        for path in sorted(Path(folder).rglob(f"*{suffix}"))
+    }
+
+
+def suite(name: str) -> list[str]:
+    """The scenarios in a folder, the user's or a bundled one; or else just that name."""
+    if os.path.isdir(name):  # noqa: PTH112
+        files = [str(path) for path in sorted(Path(name).iterdir())]
+        if found := [file for file in files if Path(file).suffix and is_scenario(file)]:
+            return found
+    return [each for each in bundled(".yaml") if each.startswith(f"{name.lower()}/")] or [name]
 
 
 def locate(name: str | Path, suffix: str, folder: Path = Path()) -> Path:

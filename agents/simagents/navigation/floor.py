@@ -1,6 +1,7 @@
 """The stated map as a raster: how far each place is from a wall, and from the goal."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -71,8 +72,10 @@ def wall_distances(lab: Lab) -> Raster:
     return Raster(distances * size, left, bottom, size)
 
 
-def goal_distances(walls: Raster, goal: Goal, half_width: float, blocked: Array) -> Raster:
-    """The length of the way from each place to the goal, for a disc; FAR where there is none."""
+def goal_distances(
+    walls: Raster, goal: Goal, half_width: float, blocked: Array, shy: float = 0.5
+) -> Raster:
+    """How far each place is from the goal, for a disc. `shy` keeps the way off the walls."""
     stride = max(round(_ROUTE_CELL / walls.size), 1)
     coarse = walls._replace(values=walls.values[::stride, ::stride], size=walls.size * stride)
     room, (xs, ys) = coarse.values.copy(), coarse.places()
@@ -84,26 +87,53 @@ def goal_distances(walls: Raster, goal: Goal, half_width: float, blocked: Array)
         near = np.s_[max(row - 10, 0) : row + 11, max(column - 10, 0) : column + 11]
         room[near] = np.minimum(room[near], np.hypot(xs[near] - x, ys[near] - y))
     passable = room > max(half_width - coarse.size / 2, coarse.size * 0.71)
-    toll = 1 + np.clip(1 - (room - half_width) / 0.3, 0, 1) / 2  # keeps routes off the walls
+    toll = 1 + shy * np.clip(1 - (room - half_width) / 0.3, 0, 1)
+    arrived = np.hypot(xs - goal.x, ys - goal.y) <= max(goal.radius - coarse.size, coarse.size)
+    return walking_distances(coarse, passable, toll, arrived)
 
+
+def walking_distances(raster: Raster, passable: Array, toll: Array, arrived: Array) -> Raster:
+    """From each cell to the nearest that has `arrived`, by Dijkstra; FAR where there is no way."""
     rows, columns = np.nonzero(passable)
-    number = np.full((room.shape[0] + 1, room.shape[1] + 1), -1)  # The spare rim is -1 both ways.
+    number = np.full(np.add(passable.shape, 1), -1)  # The spare rim is -1 both ways.
     number[rows, columns] = np.arange(len(rows))
     edges = []
     for down, across in _STEPS:
         other = number[rows + down, columns + across]
-        length = math.hypot(down, across) * coarse.size * toll[rows, columns]
+        length = math.hypot(down, across) * raster.size * toll[rows, columns]
         edges.append(np.stack([length, number[rows, columns], other])[:, other >= 0])
     lengths, starts, ends = np.hstack(edges)
     graph = sparse.csr_matrix(
         (lengths, (starts.astype(np.int32), ends.astype(np.int32))), (len(rows),) * 2
     )
-
-    to_goal = np.hypot(xs - goal.x, ys - goal.y)[rows, columns]
-    sources = np.flatnonzero(to_goal <= max(goal.radius - coarse.size, coarse.size))
-    values = np.full(room.shape, FAR)
+    values, sources = np.full(passable.shape, FAR), np.flatnonzero(arrived[rows, columns])
     if len(sources):
         values[rows, columns] = np.minimum(dijkstra(graph, False, sources, min_only=True), FAR)
     # Lend values to the cells just outside, so that sampling near the rim is not FAR.
-    lent = ndimage.minimum_filter(values, 3) + 2 * coarse.size
-    return coarse._replace(values=np.where(passable, values, lent))
+    lent = ndimage.minimum_filter(values, 3) + 2 * raster.size * toll.max()
+    return raster._replace(values=np.where(passable, values, lent))
+
+
+def descent(route: Raster, x: float, y: float, length: float) -> Iterator[tuple[float, float]]:
+    """The cells on the way from a place, for about that length."""
+    values, size = route.values, route.size
+    row = min(max(round((y - route.bottom) / size), 0), values.shape[0] - 1)
+    column = min(max(round((x - route.left) / size), 0), values.shape[1] - 1)
+    while length > 0:
+        bottom, left = max(row - 1, 0), max(column - 1, 0)
+        drops = {
+            (bottom + down, left + across): (values[row, column] - value)
+            / (math.hypot(bottom + down - row, left + across - column) or 1)
+            for down, line in enumerate(values[bottom : row + 2, left : column + 2].tolist())
+            for across, value in enumerate(line)
+        }
+        best = max(drops, key=drops.__getitem__)
+        if drops[best] <= 0:
+            return
+        length -= math.dist(best, (row, column)) * size
+        row, column = best
+        yield route.left + column * size, route.bottom + row * size
+
+
+def downhill(route: Raster, x: float, y: float, length: float) -> tuple[float, float]:
+    return [(x, y), *descent(route, x, y, length)][-1]

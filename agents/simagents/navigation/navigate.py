@@ -16,8 +16,8 @@ from simagents.navigation.warmup import warm_up
 from simagents.tracker import Tracker, advanced
 from simprotocol import FULL_POWER, Actions, Briefing, InputError, Measures
 
-_MARGIN = 0.06  # that a plan keeps
-_LEAST = 0.03  # that it may shrink to before another is made
+_MARGINS = 0.06, 0.04  # that a plan keeps: the second only where the first leaves no way
+_LEAST = 0.025  # that it may shrink to before another is made
 _REPLAN_EVERY = 0.5
 _PATIENCE = 4.0  # seconds without headway before backing out
 
@@ -55,7 +55,7 @@ class Navigate:
         sure, doubtful = self._sightings.sure_and_doubtful(x, y, math.hypot(*outline[1:]))
         near = Surroundings(outline, self._walls, sure)
         self._doubts = Surroundings(outline, OPEN_FLOOR, doubtful)
-        while self._goals and self._has_arrived():
+        while self._goals and self._goals[0].is_met(*tracker.pose, strictness=1.15):
             del self._goals[0]
             self._route_to_goal(np.zeros((0, 2)))
         if not self._goals:
@@ -77,12 +77,6 @@ class Navigate:
         left, right = braking(tracker, tracker.linear, tracker.angular)
         return tracker.note(Actions(left * FULL_POWER, right * FULL_POWER, say=say))
 
-    def _has_arrived(self) -> bool:
-        goal = self._goals[0]
-        return math.dist(self._tracker.pose[:2], (goal.x, goal.y)) < max(
-            goal.radius - 0.05, goal.radius * 0.7
-        )
-
     def _route_to_goal(self, blocked: np.ndarray) -> None:
         self._follower, self._planned_at = None, -math.inf
         if self._goals:
@@ -100,9 +94,12 @@ class Navigate:
         if (is_rolling or not follower) and now - self._planned_at >= _REPLAN_EVERY:
             self._planned_at = now
             gear = 1.0 if tracker.linear > -0.03 else -1.0
-            path = find_path(
-                near, self._doubts, self._route, tracker.pose, gear, self._goals[0], _MARGIN
-            )
+            for margin in _MARGINS[: 1 if follower else None]:
+                path = find_path(
+                    near, self._doubts, self._route, tracker.pose, gear, self._goals[0], margin
+                )
+                if path is not None:
+                    break
             if path is not None:
                 self._follower = follower = Follower(path)
             elif not follower:

@@ -6,6 +6,7 @@ import numpy as np
 
 from simagents.navigation.clearance import ROOMY, Surroundings, clearance
 from simagents.navigation.floor import FAR, Raster, sample
+from simkernels.geometry import wrap
 from simkernels.jit import Array, helper, kernel
 from simprotocol import Goal
 
@@ -65,7 +66,7 @@ def _search(
     near: Surroundings,
     doubts: Surroundings,
     route: Raster,
-    goal: tuple[float, float, float],
+    goal: tuple[float, float, float, float, float],  # x, y, radius, heading, slack
     margin: float,
     nodes: Array,
     heap: Array,
@@ -79,7 +80,8 @@ def _search(
         waiting -= 1
         index = _pop(heap, waiting)
         node = nodes[index]
-        if math.hypot(node[X] - goal[0], node[Y] - goal[1]) < goal[2]:
+        is_facing = abs(wrap(node[HEADING] - goal[3])) <= goal[4]
+        if math.hypot(node[X] - goal[0], node[Y] - goal[1]) < goal[2] and is_facing:
             return index
         if sample(route, node[X], node[Y]) < enough and node[GEAR] > 0:
             return index
@@ -119,7 +121,8 @@ def find_path(
     nodes = np.empty((_MAX_NODES, 7))
     nodes[0] = *start, gear, 0, -1, clearance(near, *start)
     best = np.zeros(_CELLS * _CELLS * _HEADINGS, np.float32)
-    target = goal.x, goal.y, max(goal.radius - 0.08, goal.radius / 2)
+    slack = math.pi if goal.heading is None else goal.slack / 2
+    target = goal.x, goal.y, max(goal.radius - 0.08, goal.radius / 2), goal.heading or 0.0, slack
     index = _search(near, doubts, route, target, margin, nodes, np.empty((_MAX_NODES, 2)), best)
     chain = []
     while index >= 0:

@@ -1,0 +1,1 @@
+"""Robots that plan together over the radio (Okada, chapter 3)."""

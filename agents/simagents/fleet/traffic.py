@@ -1,0 +1,112 @@
+"""What one robot knows of the others: what it has seen, and the plans that it has heard."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from simkernels.jit import Array
+from simprotocol import Measures
+
+_FRESH = 5.0  # seconds for which a plan is believed
+_ASTRAY = 1.0  # metres from its plan, beyond which a robot is taken as it is seen
+_GUESS = 6.0  # seconds for which one without a plan is expected to keep its velocity
+_STILL = 0.05
+_RELEVANT = 25.0
+_FOREVER = 1e9
+
+
+@dataclass
+class Seen:
+    place: complex
+    velocity: complex
+    radius: float
+
+
+@dataclass
+class Plan:
+    rank: tuple[float, int]  # The higher goes first.
+    radius: float
+    trajectory: Array
+    heard_at: float
+
+    def place(self, time: float) -> complex:
+        times, xs, ys = self.trajectory.T
+        return complex(np.interp(time, times, xs), np.interp(time, times, ys))
+
+
+def announcement(priority: float, radius: float, trajectory: Array) -> str:
+    return json.dumps(
+        {"priority": priority, "radius": round(radius, 2), "txy": trajectory[:60].round(2).tolist()}
+    )
+
+
+class Traffic:
+    def __init__(self, cycle_time: float) -> None:
+        self._cycle_time, self._time = cycle_time, -1
+        self.seen: dict[int, Seen] = {}
+        self._plans: dict[int, Plan] = {}
+
+    def update(self, measures: Measures, here: complex, facing: complex) -> bool:
+        """Returns whether anything new has come into sight or been announced."""
+        span, self._time = (measures.time - self._time) * self._cycle_time, measures.time
+        before, self.seen = self.seen, {}
+        for id, (ahead, left, radius) in (measures.detected or {}).items():
+            place, old = here + complex(ahead, left) * facing, before.get(id)
+            velocity = (old.velocity + (place - old.place) / span) / 2 if old else 0j
+            self.seen[id] = Seen(place, velocity, radius)
+        for packet in measures.packets:
+            try:
+                said = json.loads(packet.text)
+                trajectory = np.array(said["txy"], float).reshape(-1, 3)
+                plan = Plan(
+                    (float(said["priority"]), -packet.sender),
+                    float(said["radius"]),
+                    trajectory,
+                    packet.sent * self._cycle_time,
+                )
+            except (ValueError, LookupError, TypeError, RecursionError):
+                continue  # Others may use the radio for other things.
+            known = self._plans.get(packet.sender)
+            if (
+                len(trajectory)
+                and np.isfinite(trajectory).all()
+                and (not known or known.heard_at <= plan.heard_at)
+            ):
+                self._plans[packet.sender] = plan
+        return bool(measures.packets or self.seen.keys() - before.keys())
+
+    def discs(self, here: complex, rank: tuple[float, int], berth: float) -> Array:
+        """For the planner. `berth` is the robot's own radius with its margin."""
+        now = self._time * self._cycle_time
+        self._plans = {id: plan for id, plan in self._plans.items() if now - plan.heard_at < _FRESH}
+        rows: list[tuple[float, ...]] = []
+        for id in sorted(self.seen.keys() | self._plans.keys()):
+            seen, plan = self.seen.get(id), self._plans.get(id)
+            is_moving = plan is not None and plan.trajectory[-1, 0] > now
+            if plan and is_moving and (not seen or abs(seen.place - plan.place(now)) < _ASTRAY):
+                if plan.rank > rank and abs(plan.place(now) - here) < _RELEVANT:
+                    rows += _legs(plan, now, berth + plan.radius)
+            elif seen:
+                velocity = seen.velocity if abs(seen.velocity) > _STILL else 0j
+                end = now + _GUESS if velocity else _FOREVER
+                rows.append(
+                    (
+                        now,
+                        end,
+                        seen.place.real,
+                        seen.place.imag,
+                        velocity.real,
+                        velocity.imag,
+                        berth + seen.radius,
+                    )
+                )
+        return np.array(rows, float).reshape(-1, 7)
+
+
+def _legs(plan: Plan, now: float, keep: float) -> Iterator[tuple[float, ...]]:
+    for (t0, x0, y0), (t1, x1, y1) in pairwise(plan.trajectory.tolist()):
+        if t1 > max(now, t0):
+            yield t0, t1, x0, y0, (x1 - x0) / (t1 - t0), (y1 - y0) / (t1 - t0), keep

@@ -1,0 +1,139 @@
+"""A dynamic-window planner on a laser. It stops for traffic lights."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from simagents.chairs import INTELLWHEELS
+from simagents.light import Signal
+from simagents.navigation.clearance import ROOMY, Outline, Surroundings, clearance, least_clearance
+from simagents.navigation.floor import (
+    OPEN_FLOOR,
+    Raster,
+    downhill,
+    goal_distances,
+    sample,
+    wall_distances,
+)
+from simagents.navigation.warmup import warm_up
+from simagents.scans import scan_points
+from simagents.tracker import Tracker, clamp, wrapped
+from simkernels.jit import Array
+from simprotocol import Actions, Briefing, InputError, Lamp, Laser, Measures
+
+_TIMES = np.linspace(0.15, 1.5, 10)
+_WINDOW = 0.3, 0.6  # the change of speed and of turn that is tried
+_TOP_TURN = 0.8
+_MARGIN = 0.07
+_WIDE_BERTH = 0.33  # for what the map does not show: a person is wider than their legs
+_NEAR = 2.5
+
+
+class DynamicWindow:
+    """Tries the arcs within reach of its speeds, and takes the best of those that stay clear."""
+
+    registration = replace(
+        INTELLWHEELS, lasers=(Laser(x=0.3, fov=math.tau, samples=360, max_range=5),)
+    )
+
+    def __init__(self) -> None:
+        warm_up()
+
+    def prepare(self, briefing: Briefing) -> None:
+        if not briefing.robot.lasers or not briefing.parameters.gps:
+            raise InputError("the dynamic-window planner needs a laser and the GPS")
+        self._tracker, self._outline = Tracker(briefing), Outline.of(briefing.robot)
+        self._goals, self._walls = list(briefing.goals), wall_distances(briefing.lab)
+        self._route: Raster | None = None
+        self._signals: dict[complex, tuple[Signal, float]] = {}
+        self._points = np.zeros((0, 2))
+
+    def act(self, measures: Measures) -> Actions:
+        tracker = self._tracker
+        tracker.update(measures)
+        while self._goals and self._goals[0].is_met(*tracker.pose, strictness=1.2):
+            self._goals, self._route = self._goals[1:], None
+        if not self._goals:
+            return tracker.steer(0, 0)
+        if self._route is None:
+            self._route = goal_distances(
+                self._walls, self._goals[0], tracker.track / 2, np.zeros((0, 2))
+            )
+        if measures.lasers:
+            scans = [
+                scan_points(tracker.pose, laser, measures.lasers[laser.id])
+                for laser in tracker.robot.lasers
+                if laser.id in measures.lasers
+            ]
+            self._points = np.vstack(scans)
+        points = self._points[np.hypot(*(self._points - tracker.pose[:2]).T) < _NEAR]
+        is_mapped = np.array([sample(self._walls, x, y) < 0.15 for x, y in points.tolist()], bool)
+        layers = [
+            (points[is_mapped], _MARGIN),
+            (np.vstack([points[~is_mapped], self._stop_lines(measures)]), _WIDE_BERTH),
+        ]
+        return tracker.steer(
+            *self._best(
+                [(Surroundings(self._outline, OPEN_FLOOR, p), m) for p, m in layers], self._route
+            )
+        )
+
+    def _best(self, layers: list[tuple[Surroundings, float]], route: Raster) -> tuple[float, float]:
+        tracker = self._tracker
+        x, y, heading = tracker.pose
+        aim_x, aim_y = downhill(route, x, y, 1.5)
+        limits = [min(margin, clearance(near, x, y, heading) - 1e-3) for near, margin in layers]
+        best, best_cost = (0.0, 0.0), math.inf
+        speeds = np.unique(
+            np.clip(tracker.linear + np.linspace(-1, 1, 5) * _WINDOW[0], 0, tracker.max_speed)
+        )
+        turns = np.unique(
+            [
+                clamp(tracker.angular + share * _WINDOW[1], _TOP_TURN)
+                for share in np.linspace(-1, 1, 9)
+            ]
+        )
+        for linear in speeds.tolist():
+            for angular in turns.tolist():
+                half = heading + angular * _TIMES / 2
+                poses = np.column_stack(
+                    [
+                        x + linear * _TIMES * np.cos(half),
+                        y + linear * _TIMES * np.sin(half),
+                        2 * half - heading,
+                    ]
+                )
+                end_x, end_y, end_heading = poses[-1].tolist()
+                askew = abs(wrapped(math.atan2(aim_y - y, aim_x - x) - end_heading))
+                cost = math.hypot(aim_x - end_x, aim_y - end_y) + 0.25 * askew
+                if cost >= best_cost:
+                    continue
+                rooms = [least_clearance(near, poses) for near, _ in layers]
+                cost += 0.8 * (ROOMY - min(rooms))
+                if cost < best_cost and all(
+                    room >= limit for room, limit in zip(rooms, limits, strict=True)
+                ):
+                    best, best_cost = (linear, angular), cost
+        return best
+
+    def _stop_lines(self, measures: Measures) -> Array:
+        """As points, each that lies ahead and that it could not clear on green."""
+        tracker, now = self._tracker, measures.time * self._tracker.cycle_time
+        for message in measures.messages:
+            if signal := Signal.read(message.text):
+                self._signals[signal.left_end] = signal, now + signal.time_left
+        points = [np.zeros(0, complex)]
+        for signal, until in self._signals.values():
+            onward = (signal.right_end - signal.left_end) * 1j
+            before = (
+                (signal.left_end - complex(*tracker.pose[:2])) * onward.conjugate()
+            ).real / abs(onward)
+            has_time = signal.lamp is Lamp.GREEN and until - now > before / tracker.max_speed
+            if before > tracker.robot.extent[0] and not has_time:
+                points.append(
+                    np.linspace(
+                        signal.left_end, signal.right_end, min(int(abs(onward) * 10) + 2, 500)
+                    )
+                )
+        return np.concatenate(points).view(float).reshape(-1, 2)

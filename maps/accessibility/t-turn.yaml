@@ -1,0 +1,15 @@
+version: 1
+description: Turning about in a T of 1,525 mm, its arms and stem 915 mm wide
+lab:
+  width: 1.525
+  height: 3.5
+  walls:
+    - box: [0, 0, 0.305, 2.585]
+    - box: [1.22, 0, 1.525, 2.585]
+parameters: {motors_noise: 1.5, distance_noise: 0.01, gps_noise: 0.01, gps_heading_noise: 0.5}
+robots:
+  - name: chair
+    agent: navigate
+    body: {length: 0.9, width: 0.6, com: 0.8, max_speed: 0.49, curve: 0.83}
+    start: [0.7625, 1, 90]
+    goals: [{x: 0.7625, y: 1.3, radius: 0.4, heading: -90, slack: 15}]
