@@ -8,6 +8,7 @@ from simserver.cli.fit import fit
 from simserver.cli.listing import list_
 from simserver.cli.new import new
 from simserver.cli.run import run
+from simserver.cli.batch import batch
 from simserver.cli.test import test
 
 app = command_group(
@@ -20,6 +21,7 @@ app = command_group(
     list_,
     fit,
     chair,
+    batch,
 )
 
 

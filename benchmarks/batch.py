@@ -1,0 +1,56 @@
+"""How much faster two warm workers play a batch than one, in turns, in one run."""
+
+import argparse
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from simserver.experiments.batch.cluster import connect, play_all
+from simserver.experiments.batch.plan import plan
+from simserver.experiments.batch.store import Store
+from simserver.experiments.scenario import load_scenario
+
+WARM_UP = 6  # runs a worker: more than it is handed at once, so that each gets some
+
+
+def timed(client, runs):
+    """Seconds and digests, with each result kept as the command keeps it."""
+    with tempfile.TemporaryDirectory() as folder:
+        store, digests, began = Store(Path(folder), runs), {}, time.perf_counter()
+        for run, result in play_all(client, runs):
+            store.keep(run, result)
+            digests[run.seed] = result.digest
+        return time.perf_counter() - began, digests
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenario", default="slalom")
+    parser.add_argument("--seconds", type=float, default=8, help="of one worker's turn")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    scenarios = [load_scenario(options.scenario)]
+    with connect(None, 1) as one, connect(None, 2) as two:
+        clients = {1: one, 2: two}
+        for workers, client in clients.items():
+            timed(client, plan(scenarios, seeds=WARM_UP * workers))
+        each = timed(one, plan(scenarios, seeds=WARM_UP))[0] / WARM_UP
+        runs = plan(scenarios, seeds=max(2 * round(options.seconds / each / 2), 2 * WARM_UP))
+        rounds = [
+            {workers: timed(client, runs) for workers, client in clients.items()}
+            for _ in range(options.rounds)
+        ]
+    assert all(turns[1][1] == turns[2][1] for turns in rounds), "the digests differ"
+    print("| workers | runs | seconds | runs/s | speed-up (least to most) |\n|---|---|---|---|---|")
+    for workers in clients:
+        took = statistics.median(turns[workers][0] for turns in rounds)
+        gains = [turns[1][0] / turns[workers][0] for turns in rounds]
+        print(
+            f"| {workers} | {len(runs)} | {took:.1f} | {len(runs) / took:.1f} |"
+            f" {statistics.median(gains):.2f} ({min(gains):.2f} to {max(gains):.2f}) |"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Many runs on Dask: `plan` lists them, `cluster` plays them, `store` keeps them."""

@@ -1,0 +1,129 @@
+"""Plays runs on Dask: in local processes, or on a scheduler's workers."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any
+from uuid import uuid4
+
+import dask
+import distributed
+
+from simprotocol import InputError, LinkError
+from simprotocol.errors import quoted
+from simprotocol.link import LOOPBACK
+from simserver.experiments.batch.plan import Run
+from simserver.experiments.batch.worker import perform
+from simserver.experiments.judge import Result
+
+KILLED = "the worker process died each time that it played this run"
+
+_PATIENCE = 10  # seconds, for a scheduler to answer
+_AHEAD = 3  # runs handed out for each worker, so that none waits for the next
+_LOCAL = {
+    "distributed.scheduler.allowed-failures": 1,
+    "distributed.worker.daemon": False,  # A controller may start processes of its own.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+
+log = logging.getLogger("simserver")
+
+Client = Any  # Dask's is not annotated.
+_dask: Any = distributed
+
+
+@contextmanager
+def connect(scheduler: str | None, workers: int = 1) -> Iterator[Client]:
+    for name in ("distributed", "distributed.client"):  # What matters comes as an exception.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with ExitStack() as stack:
+        stack.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings(
+            "ignore", "Sending large graph"
+        )  # The user's files are meant to go.
+        if scheduler is not None:
+            yield stack.enter_context(_reach(scheduler))
+            return
+        stack.enter_context(dask.config.set(_LOCAL))
+        cluster = _dask.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=0,
+            host=LOOPBACK,
+            # Dask serves HTTP even without a dashboard, and by default on every interface.
+            dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
+        yield stack.enter_context(_dask.Client(stack.enter_context(cluster), set_as_default=False))
+
+
+def _reach(address: str) -> Client:
+    try:
+        client = _dask.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (ValueError, TypeError, AssertionError):
+        raise InputError(f"write --scheduler as tcp://HOST:PORT, not {quoted(address)}") from None
+    except OSError:
+        raise InputError(f"no Dask scheduler answers at {quoted(address)}") from None
+    if not client.nthreads():
+        log.warning("waiting for a worker to join the scheduler")
+    return client
+
+
+def play_all(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, Result]]:
+    """Each run with its result, in the order in which they end."""
+    suspects = []
+    for run, result in _stream(client, runs):
+        if result:
+            yield run, result
+        else:
+            suspects.append(run)
+    for (
+        run
+    ) in suspects:  # Dask blames all that a dead worker held; alone, the innocent get through.
+        ((_, result),) = _stream(client, [run])
+        yield run, result or Result(run.variant.scenario.name, run.seed, False, failures=[KILLED])
+
+
+def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, Result | None]]:
+    """None stands for a run whose workers died."""
+    waiting, ended = iter(runs), _dask.as_completed(loop=client.loop)
+    handed_out: dict[Any, Run] = {}
+    try:
+        while True:
+            room = _AHEAD * max(len(client.nthreads()), 1) - len(handed_out)
+            for run in islice(waiting, max(room, 0)):
+                handed_out[future := _submit(client, run)] = run
+                ended.add(future)
+            if not handed_out:
+                return
+            run = handed_out.pop(future := next(ended))
+            yield run, _result(future, run)
+    except (CancelledError, OSError) as error:
+        raise LinkError(f"the cluster has gone: {error}") from None
+
+
+def _submit(client: Client, run: Run) -> Any:
+    variant = run.variant
+    # As a partial, since Dask would take the arguments apart in search of futures.
+    task = partial(perform, variant.luggage, variant.scenario.name, run.seed, variant.agent_timeout)
+    return client.submit(task, key=f"run-{uuid4().hex}")
+
+
+def _result(future: Any, run: Run) -> Result | None:
+    try:
+        result: Result | str = future.result()
+    except distributed.KilledWorker:
+        return None
+    except ImportError as error:
+        raise InputError(
+            f"the cluster needs this version of simserver installed: {error}"
+        ) from None
+    if isinstance(result, str):
+        raise InputError(result, file=run.variant.label)
+    return result

@@ -1,0 +1,88 @@
+"""A batch's folder, which keeps each result as it comes."""
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from importlib.metadata import version
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from simkernels.jit import Array
+from simprotocol import InputError
+from simserver.experiments.batch.plan import Run
+from simserver.experiments.judge import Result
+
+_MARK = "batch.id"
+
+
+class Store:
+    """Without a folder it makes a new one. A folder with files in it must be this batch's."""
+
+    def __init__(self, folder: Path | None, runs: Sequence[Run]) -> None:
+        mark = _fingerprint(runs)
+        try:
+            self.folder = folder or _new_folder()
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not any(self.folder.iterdir()):
+                self.write(_MARK, mark)
+            elif not (self.folder / _MARK).is_file():
+                raise InputError("holds other files; give --out a new folder", file=folder)
+            elif (self.folder / _MARK).read_bytes() != mark.encode():
+                raise InputError(
+                    "holds a batch of other scenarios, values or files; give --out a new folder",
+                    file=folder,
+                )
+            (self.folder / "runs").mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", file=error.filename) from None
+
+    def keep(self, run: Run, result: Result) -> None:
+        paths = {name: path.tolist() for name, path in result.paths.items()}
+        self.write(_name(run), f"{json.dumps(result.as_json())}\n{json.dumps(paths)}\n")
+
+    def result(self, run: Run) -> Result | None:
+        """Without its paths. None if it has yet to be played, or its file was damaged."""
+        try:
+            facts, _, _ = (self.folder / _name(run)).read_bytes().split(b"\n")
+            return Result(**json.loads(facts))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def paths(self, run: Run) -> dict[str, Array]:
+        _, paths = (self.folder / _name(run)).read_bytes().splitlines()
+        return {name: np.array(rows) for name, rows in json.loads(paths).items()}
+
+    def write(self, name: str, text: str) -> None:
+        """Whole or not at all."""
+        path = self.folder / name
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(text.encode(errors="backslashreplace"))
+            draft.replace(path)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+
+
+def _name(run: Run) -> str:
+    return f"runs/{run.variant.number}-{run.seed}.jsonl"
+
+
+def _new_folder() -> Path:
+    numbers = count(1)
+    while True:
+        folder = Path(f"batch-{next(numbers)}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        return folder
+
+
+def _fingerprint(runs: Sequence[Run]) -> str:
+    """Of all that decides a result but the seed, so that a batch can be given more seeds."""
+    variants = dict.fromkeys(run.variant for run in runs)
+    facts = [(each.luggage.fingerprint(), each.agent_timeout) for each in variants]
+    return hashlib.sha256(repr((version("wheelchair-simserver"), facts)).encode()).hexdigest()

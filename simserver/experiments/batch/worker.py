@@ -1,0 +1,79 @@
+"""One run, as a worker plays it."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from distributed import get_worker
+
+from simkernels.jit import Array
+from simprotocol import InputError, Lab
+from simserver.engine.simulation import Simulation
+from simserver.experiments.batch.luggage import Luggage
+from simserver.experiments.judge import Result
+from simserver.experiments.running import FULL_SPEED, play
+from simserver.experiments.scenario import parse_scenario
+from simserver.world.world import World
+
+_PATH_POINTS = 400  # enough for a plot
+
+_one_at_a_time = threading.Lock()  # A run takes over the process's folder, imports and output.
+
+
+def perform(luggage: Luggage, name: str, seed: int, agent_timeout: float) -> Result | str:
+    """The result, or why the scenario cannot be used."""
+    with _one_at_a_time, _lodging() as root:
+        _compile()
+        text, settings = luggage.unpack(root), replace(FULL_SPEED, agent_timeout=agent_timeout)
+        try:
+            with chdir(root / luggage.working_folder):
+                result = play(parse_scenario(text, root / luggage.path, name), seed, settings)
+        except InputError as error:
+            return error.cause.replace(str(root), "")
+    return replace(
+        result,
+        failures=[failure.replace(str(root), "") for failure in result.failures],
+        paths={robot: _thinned(path) for robot, path in result.paths.items()},
+    )
+
+
+@cache
+def _compile() -> None:
+    Simulation(World(Lab(1, 1))).compile()
+
+
+@contextmanager
+def _lodging() -> Iterator[Path]:
+    """A folder for one run. Modules from it are forgotten, so no run inherits another's."""
+    scratch = get_worker().local_directory  # Dask clears it, also after a kill.
+    with TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
+        root, search_path, known = Path(folder).resolve(), sys.path[:], dict(sys.modules)
+        try:
+            yield root
+        finally:
+            for name in [
+                n for n, m in sys.modules.copy().items() if _is_from(root, m, known.get(n))
+            ]:
+                del sys.modules[name]
+            sys.path[:] = search_path
+            for entry in [e for e in sys.path_importer_cache if str(e).startswith(str(root))]:
+                del sys.path_importer_cache[entry]
+
+
+def _is_from(root: Path, module: object, earlier: object) -> bool:
+    if module is earlier or not (spec := getattr(module, "__spec__", None)):
+        return False
+    places = [spec.origin or "", *(spec.submodule_search_locations or ())]
+    return any(place.startswith(f"{root}{os.sep}") for place in places)
+
+
+def _thinned(path: Array) -> Array:
+    rows = np.linspace(0, len(path) - 1, min(len(path), _PATH_POINTS)).round().astype(int)
+    return path[rows, :2].round(3)

@@ -1,0 +1,257 @@
+import csv
+import io
+import json
+import os
+import shlex
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack, chdir, contextmanager
+
+import psutil
+import pytest
+from lxml import etree, html
+from typer.testing import CliRunner
+
+from simprotocol import InputError
+from simserver import run_scenario
+from simserver.cli import app
+from simserver.experiments.batch.cluster import KILLED, connect, play_all
+from simserver.experiments.batch.plan import plan
+from simserver.experiments.batch.report import as_html
+from simserver.experiments.batch.store import Store
+from simserver.experiments.batch.tables import as_csv, as_junit
+from simserver.experiments.judge import Result
+from simserver.experiments.running import play
+from simserver.experiments.scenario import load_scenario
+from tests.support import SIMSERVER, until
+
+SCENARIO = """
+version: 1
+lab: ../labs/hall.xml
+parameters: {motors_noise: 2}
+time_limit: 8
+robots:
+  - name: chair
+    model: intellwheels
+    start: [1, 2, 0]
+    goals: [[3, 2]]
+    agent: control.py:Control
+    options: {speed: 0.4}
+"""
+CONTROL = """
+import os
+from parts.gain import GAIN
+from simprotocol import Actions
+
+class Control:
+    def __init__(self, speed, dies=False):
+        self.speed = speed
+        if dies:
+            os._exit(1)
+
+    def act(self, measures):
+        return Actions(linear=GAIN * self.speed, angular=0)
+"""
+
+
+def project(folder, scenario=SCENARIO, gain=1):
+    files = {
+        "labs/hall.xml": '<Lab Width="6" Height="4"/>',
+        "my trial/scenario.yaml": scenario,
+        "my trial/control.py": CONTROL,
+        "my trial/parts/gain.py": f"GAIN = {gain}",
+        "my trial/diary.txt": "private",
+    }
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder / "my trial" / "scenario.yaml"
+
+
+def planned(file, *vary, **options):
+    return plan([load_scenario(file)], vary, **options)
+
+
+def simserver(*words, cwd):
+    with chdir(cwd):
+        return CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@contextmanager
+def started(*command, **options):
+    with subprocess.Popen(list(map(str, command)), **options) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A real scheduler and two workers, each a process. Yields the address and the workers."""
+    folder = tmp_path_factory.mktemp("cluster")
+    card = folder / "scheduler.json"
+    common = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+    with ExitStack() as stack:
+
+        def start(role, *flags):
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *flags]
+            return stack.enter_context(started(*command, "--scheduler-file", card, cwd=folder))
+
+        start("scheduler", "--port", 0)
+        flags = "--nthreads", 1, "--no-nanny", "--local-directory", folder
+        workers = [start("worker", *flags) for _ in range(2)]
+        until(lambda: card.exists() and card.read_text().rstrip().endswith("}"), 60)
+        address = json.loads(card.read_text())["address"]
+        with connect(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, workers
+
+
+def test_the_command_reports_resumes_and_repeats(tmp_path, cluster):
+    file, out = project(tmp_path), tmp_path / "batch-1"
+    words = "batch", file, "--vary", "robots.chair.options.speed=0.4,0.1", "--scheduler", cluster[0]
+    first = simserver(*words, "--seeds", 2, cwd=tmp_path)
+    assert first.exit_code == 1 and "speed=0.4: 2 of 2 passed" in first.stdout
+    kept = (out / "runs" / "1-0.jsonl").stat().st_mtime_ns
+    (out / "runs" / "2-1.jsonl").write_text('{"scenario": ')
+
+    second = simserver(*words, "--seeds", 3, "--out", out, "--json", cwd=tmp_path)
+    assert "3 to play, 3 already" in second.stderr
+    assert (out / "runs" / "1-0.jsonl").stat().st_mtime_ns == kept
+    rows = list(csv.DictReader(io.StringIO((out / "results.csv").read_text())))
+    assert [(row["seed"], row["reached"]) for row in rows] == [
+        (seed, reached) for reached in ("True", "False") for seed in "012"
+    ]
+    lines = [json.loads(line) for line in second.stdout.splitlines()]
+    assert sorted(line["digest"] for line in lines) == sorted(row["digest"] for row in rows)
+    assert len(etree.parse(out / "junit.xml").findall(".//testcase/failure")) == 3
+    page = html.parse(out / "report.html")
+    # Wilson's bound for n of n is n / (n + 1.96 ** 2).
+    assert page.xpath("//table[@id='rates']//td[4]/text()") == ["43.9% to 100.0%", "0.0% to 56.1%"]
+    assert [source[:15] for source in page.xpath("//@src")] == ["data:image/png;"] * 5
+
+    repeat = shlex.split(page.xpath("//pre[@class='repeat']/text()")[-1])
+    again = simserver(*repeat[1:], "--json", "--scheduler", cluster[0], cwd=tmp_path / "labs")
+    assert again.exit_code == 1 and json.loads(again.stdout)["digest"] == rows[-1]["digest"]
+
+
+def test_workers_need_none_of_the_users_files(tmp_path, cluster, monkeypatch):
+    """Two projects, whose modules have the same names, are gone by the time that workers start."""
+    expected, runs = [], []
+    for gain in (1, 0.9):
+        folder = tmp_path / "mine" / str(gain)
+        text = SCENARIO if gain == 1 else SCENARIO.replace("..", str(folder))
+        file = project(folder, text, gain)
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "path", sys.path[:])
+            expected += [run_scenario(file, seed).digest for seed in range(3)]
+        del sys.modules["parts"], sys.modules["parts.gain"]
+        runs += planned(file, seeds=3)
+    (tmp_path / "mine").rename(tmp_path / "gone")
+    with connect(cluster[0]) as client:
+        results = dict(play_all(client, runs))
+    assert [results[run].digest for run in runs] == expected and len(set(expected)) == 6
+
+
+def test_a_command_and_included_data_travel(tmp_path, cluster):
+    robot = SCENARIO[: SCENARIO.index("    agent")]
+    file = project(tmp_path / "mine", robot + "    command: python main.py\n")
+    (file.parent / "speed.txt").write_text("0.4")
+    (file.parent / "main.py").write_text(
+        "import control, simprotocol\nagent = control.Control(float(open('speed.txt').read()))\n"
+        "agent.registration = simprotocol.Robot('chair')\nsimprotocol.run(agent)"
+    )
+    runs = planned(file, includes=[file.parent / "speed.txt"])
+    assert not any("diary" in name for name in runs[0].variant.luggage.files)
+    (tmp_path / "mine").rename(tmp_path / "gone")
+    with connect(cluster[0]) as client:
+        ((_, result),) = play_all(client, runs)
+    assert result.failures == []
+
+
+def test_an_interruption_keeps_what_was_played(tmp_path, cluster):
+    out = tmp_path / "out"
+    words = "batch", "automatic-door", "--seeds", 500, "--out", out, "--scheduler", cluster[0]
+    with started(*SIMSERVER, *words, stderr=subprocess.PIPE, text=True) as process:
+        until(lambda: len(list(out.glob("runs/*-*.jsonl"))) > 1, 100)
+        process.send_signal(signal.SIGINT)
+        said = process.communicate()[1]
+    assert process.returncode == 130 and "resume with --out" in said and "Traceback" not in said
+    runs = planned("automatic-door", seeds=500)
+    assert any(map(Store(out, runs).result, runs))
+
+
+def test_a_killed_worker_costs_no_run(cluster):
+    """The last to use the cluster, since it leaves it one worker."""
+    runs, results = planned("automatic-door", "time_limit=5", seeds=12), {}
+    with connect(cluster[0]) as client:
+        for run, result in play_all(client, runs):
+            cluster[1][0].kill()
+            results[run.seed] = result.digest
+    assert results == {run.seed: play(run.variant.scenario, run.seed).digest for run in runs}
+
+
+def test_a_local_cluster_stays_on_loopback_and_outlives_a_deadly_run(tmp_path):
+    runs = planned(project(tmp_path), "robots.chair.options.dies=true,false")
+    with connect(None, 2) as client:
+        family = [me := psutil.Process(os.getpid()), *me.children(recursive=True)]
+        sockets = [each for process in family for each in process.net_connections("tcp")]
+        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+        results = dict(play_all(client, runs))
+    assert [results[run].failures for run in runs] == [[KILLED], []]
+
+
+def test_any_key_can_be_varied(tmp_path):
+    vary = "robots.*.start=[1,1,0],[2,1,90]", "robots.0.options.Mode='a,b',7", "LAB.beacons=[]"
+    entries = [run.variant.scenario.spec.robots[0] for run in planned(project(tmp_path), *vary)]
+    assert [(entry.start.x, entry.options["Mode"]) for entry in entries] == [
+        (x, mode) for x in (1, 2) for mode in ("a,b", 7)
+    ]
+
+
+def test_without_a_sweep_the_repeat_is_a_test():
+    assert planned("automatic-door", seed=4)[0].repeat == "simserver test automatic-door --seed 4"
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ("time_limit", "KEY=A,B"),
+        ("seed=1,2", "--seeds"),
+        ("time_limit=1,[", "brackets"),
+        ("time_limit=1,1", "twice"),
+        ("version.x=1", "single value"),
+        ("parameters.motor_noise=1", "did you mean motors_noise"),
+        ("parameters.motors_noise=1,-1", "with parameters.motors_noise=-1"),
+        ("robots.chiar.model=x", "did you mean chair"),
+        ("robots.chair.options.sped=1", "did you mean speed"),
+        ("robots.chair.agent=external", "nobody can join"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_any_run(vary, cause):
+    with pytest.raises(InputError, match=cause):
+        planned("slalom", vary)
+
+
+def test_a_folder_with_other_things_is_left_alone(tmp_path):
+    file = project(tmp_path)
+    with pytest.raises(InputError, match="holds other files"):
+        Store(tmp_path / "labs", planned(file))
+    Store(tmp_path / "out", planned(file))
+    with pytest.raises(InputError, match="other scenarios, values or files"):
+        Store(tmp_path / "out", planned(project(tmp_path, gain=2)))
+
+
+def test_users_text_stays_text(tmp_path):
+    (run,) = planned(project(tmp_path), "description='<script>'")
+    facts = {"new_metric": -1.5, "hits": {"wall": 2}}
+    result = Result("s", 0, False, {"=1+<b>": facts}, failures=["@x <script>\x1b[2J\x00]]>"])
+    (store := Store(tmp_path / "out", [run])).keep(run, result)
+    (row,) = csv.DictReader(io.StringIO(as_csv({run: result})))
+    assert row["robot"] == "'=1+<b>" and row["failures"].startswith("'@x <script>\\x1b")
+    assert (row["new_metric"], row["hits.wall"]) == ("-1.5", "2")
+    assert "<script>" in etree.fromstring(as_junit({run: result}).encode()).findtext(".//failure")
+    page = html.fromstring(as_html({run: result}, store))
+    assert not page.xpath("//script | //b") and "=1+<b>" in page.text_content()
