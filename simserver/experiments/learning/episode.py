@@ -1,0 +1,133 @@
+"""One run of a task, a cycle at a time. Every environment is a thin cover for this."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy.typing as npt
+
+from simagents.policy import Observation, Observer, orders
+from simprotocol import Actions, Agent, Briefing, InputError, Measures, RobotState
+from simprotocol.agent import answer, prepare
+from simserver.engine.simulation import Simulation
+from simserver.experiments.learning.rewards import Outcome
+from simserver.experiments.learning.task import Task
+from simserver.experiments.stage import Role
+
+_HALT = Actions(left=0, right=0)
+
+
+class Step(NamedTuple):
+    observation: Observation
+    reward: float
+    terminated: bool
+    truncated: bool
+    info: dict[str, Any]
+
+
+class _Hand:
+    """The agent through which a learner's orders pass, so that shared control can wrap it."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        self.registration, self.orders = briefing.robot, _HALT
+
+    def act(self, measures: Measures) -> Actions:
+        return self.orders
+
+
+class _Learner:
+    def __init__(self, simulation: Simulation, role: Role, has_shared_control: bool) -> None:
+        self._simulation, self.id, self.robot = simulation, role.id, role.robot
+        self._observer, self._hand = Observer(role.briefing), _Hand(role.briefing)
+        self._agent: Agent = self._hand
+        if has_shared_control:
+            from simagents.shared import SharedControl
+
+            self._agent = SharedControl(self._hand)
+        prepare(self._agent, role.briefing)
+        self._goals, self._has_goals = list(role.briefing.goals), bool(role.briefing.goals)
+        self._pose, self._collisions = simulation.pose(self.id), 0
+        self._pass_goals()
+
+    def observe(self) -> Observation:
+        self._measures = self._simulation.measures(self.id)
+        return self._observer.observe(self._measures)
+
+    def act(self, actions: Actions) -> None:
+        self._hand.orders = actions
+        self._simulation.act(self.id, answer(self._agent, self._measures) or Actions())
+
+    def outcome(self) -> Outcome:
+        old, new = self._pose, self._simulation.pose(self.id)
+        if self._goals:
+            goal = self._goals[0].x, self._goals[0].y
+            progress = math.dist((old.x, old.y), goal) - math.dist((new.x, new.y), goal)
+        else:
+            cos, sin = math.cos(old.heading), math.sin(old.heading)
+            progress = (new.x - old.x) * cos + (new.y - old.y) * sin
+        before, self._collisions = self._collisions, self._simulation.collisions(self.id)
+        self._pose = new
+        self._pass_goals()
+        seconds = self._simulation.world.parameters.cycle_time
+        arrived = self._has_goals and not self._goals
+        return Outcome(progress, arrived, self._collisions > before, seconds, new)
+
+    def info(self) -> dict[str, Any]:
+        return {"reached": self._has_goals and not self._goals, "collisions": self._collisions}
+
+    def _pass_goals(self) -> None:
+        goals, place = self._goals, (self._pose.x, self._pose.y)
+        while goals and math.dist(place, (goals[0].x, goals[0].y)) <= goals[0].radius:
+            del goals[0]
+
+
+class Episode:
+    def __init__(self, task: Task, seed: int) -> None:
+        stage = task.stage(seed)  # A new one, so that the other agents start afresh too.
+        self._task, self._simulation = task, stage.simulation
+        roles = {role.entry.name: role for role in stage.roles}
+        self._learners = {
+            name: _Learner(stage.simulation, roles.pop(name), name in task.shared)
+            for name in task.learners
+        }
+        self._others = {role.id: role.agent for role in roles.values() if role.agent}
+        for role in roles.values():
+            if role.agent:
+                role.agent.prepare(role.briefing)
+        self.first = {name: (each.observe(), each.info()) for name, each in self._learners.items()}
+
+    @property
+    def active(self) -> list[str]:
+        """The learners whose episode goes on."""
+        return list(self._learners)
+
+    def step(self, actions: Mapping[str, npt.ArrayLike]) -> dict[str, Step]:
+        task, simulation, learners = self._task, self._simulation, self._learners
+        if missing := [name for name in learners if name not in actions]:
+            raise InputError(f"there is no action for {', '.join(missing)}")
+        # All are checked before any is given, so that a bad one changes nothing.
+        checked = [(each, orders(actions[name], each.robot)) for name, each in learners.items()]
+        for learner, given in checked:
+            learner.act(given)
+        self._let_others_act()
+        simulation.step()
+
+        tick = simulation.world.parameters.cycle_time + 1e-12
+        is_late, steps = simulation.time * tick >= task.scenario.spec.time_limit, {}
+        for name, learner in list(learners.items()):
+            outcome = learner.outcome()
+            has_ended = outcome.arrived or (outcome.collided and task.stop_on_collision)
+            reward, is_cut = float(task.reward(outcome)), is_late and not has_ended
+            steps[name] = Step(learner.observe(), reward, has_ended, is_cut, learner.info())
+            if has_ended or is_cut:  # It stays on the floor, in the others' way.
+                simulation.act(learners.pop(name).id, _HALT)
+        return steps
+
+    def _let_others_act(self) -> None:
+        simulation = self._simulation
+        for id, agent in list(self._others.items()):
+            measures = simulation.measures(id)
+            if measures.end_led or simulation.state(id) is RobotState.REMOVED:
+                del self._others[id]
+            else:
+                simulation.act(id, agent.act(measures))

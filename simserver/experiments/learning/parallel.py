@@ -1,0 +1,65 @@
+"""The PettingZoo environment: several robots learn in one world."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from gymnasium.error import ResetNeeded
+from gymnasium.spaces import Space
+from pettingzoo import ParallelEnv
+
+from simagents.policy import Observation
+from simserver.experiments.learning.episode import Episode, Step
+from simserver.experiments.learning.rewards import Reward, default_reward
+from simserver.experiments.learning.task import Task, default_learners, loaded
+from simserver.experiments.scenario import Scenario
+
+
+class WheelchairParallelEnv(ParallelEnv):  # type: ignore[misc]
+    """The learners drive `robots`; the others keep the scenario's agents."""
+
+    def __init__(
+        self,
+        scenario: str | Path | Scenario,
+        robots: Sequence[str] | None = None,
+        reward: Reward = default_reward,
+        stop_on_collision: bool = True,
+    ) -> None:
+        scenario = loaded(scenario)
+        learners = default_learners(scenario) if robots is None else robots
+        self._task = Task(scenario, learners, reward, stop_on_collision)
+        self._episode: Episode | None = None
+        self._random = np.random.default_rng()
+        self.metadata = {"name": "wheelchair_v0", "render_modes": []}
+        self.render_mode = None
+        self.possible_agents = list(learners)
+        self.agents: list[str] = []
+
+    def observation_space(self, agent: str) -> Space[Any]:
+        return self._task.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> Space[Any]:
+        return self._task.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Observation], dict[str, dict[str, Any]]]:
+        if seed is None:
+            seed = int(self._random.integers(2**31))
+        else:
+            self._random = np.random.default_rng(seed)
+        self._episode = Episode(self._task, seed)
+        self.agents, first = self._episode.active, self._episode.first.items()
+        return {name: seen for name, (seen, _) in first}, {name: info for name, (_, info) in first}
+
+    def step(self, actions: Mapping[str, npt.ArrayLike]) -> tuple[dict[str, Any], ...]:
+        """Observations, rewards, terminations, truncations and infos, each by robot."""
+        if not self._episode:
+            raise ResetNeeded("call reset() first")
+        steps = self._episode.step(actions)
+        self.agents = self._episode.active
+        return tuple(
+            {name: getattr(step, part) for name, step in steps.items()} for part in Step._fields
+        )

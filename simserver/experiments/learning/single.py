@@ -1,0 +1,58 @@
+"""Gymnasium environments: one robot learns, in one world or in many."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import gymnasium
+import numpy.typing as npt
+from gymnasium.error import ResetNeeded
+from gymnasium.vector import SyncVectorEnv
+
+from simagents.policy import Observation
+from simprotocol import InputError
+from simserver.experiments.learning.episode import Episode
+from simserver.experiments.learning.rewards import Reward, default_reward
+from simserver.experiments.learning.task import Task, default_learners, loaded
+from simserver.experiments.scenario import Scenario
+
+
+class WheelchairEnv(gymnasium.Env[Observation, npt.ArrayLike]):
+    """The learner drives `robot`; the others keep the scenario's agents."""
+
+    def __init__(
+        self,
+        scenario: str | Path | Scenario,
+        robot: str | None = None,
+        reward: Reward = default_reward,
+        stop_on_collision: bool = True,
+    ) -> None:
+        scenario = loaded(scenario)
+        self.robot = default_learners(scenario)[0] if robot is None else robot
+        self._task = Task(scenario, [self.robot], reward, stop_on_collision)
+        self._episode: Episode | None = None
+        self.observation_space = self._task.observation_spaces[self.robot]
+        self.action_space = self._task.action_spaces[self.robot]
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """A seed gives the noise that `simserver test --seed` does."""
+        super().reset(seed=seed)
+        seed = int(self.np_random.integers(2**31)) if seed is None else seed
+        self._episode = Episode(self._task, seed)
+        return self._episode.first[self.robot]
+
+    def step(self, action: npt.ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        if not self._episode or not self._episode.active:
+            raise ResetNeeded("call reset() first, and again after an episode has ended")
+        return self._episode.step({self.robot: action})[self.robot]
+
+
+class WheelchairVectorEnv(SyncVectorEnv):
+    """Separate worlds that one call steps. It takes WheelchairEnv's options."""
+
+    def __init__(self, scenario: str | Path | Scenario, num_envs: int, **options: Any) -> None:
+        if num_envs < 1:
+            raise InputError(f"num_envs must be at least 1, not {num_envs}")
+        super().__init__([partial(WheelchairEnv, loaded(scenario), **options)] * num_envs)
