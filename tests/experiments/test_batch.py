@@ -235,6 +235,12 @@ def test_a_bad_sweep_is_refused_before_any_run(vary, cause):
         planned("slalom", vary)
 
 
+@pytest.mark.parametrize("address", ["", "foo://127.0.0.1:1", "127.0.0.1:x", "127.0.0.1:99999"])
+def test_a_bad_address_is_refused(address):
+    with pytest.raises(InputError, match="tcp://HOST:PORT"), connect(address):
+        pass
+
+
 def test_a_folder_with_other_things_is_left_alone(tmp_path):
     file = project(tmp_path)
     with pytest.raises(InputError, match="holds other files"):

@@ -1,6 +1,7 @@
 """Plays runs on Dask: in local processes, or on a scheduler's workers."""
 
 import logging
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -22,14 +23,19 @@ from simserver.experiments.judge import Result
 
 KILLED = "the worker process died each time that it played this run"
 
+_ADDRESS = re.compile(
+    r"((?P<scheme>tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(?P<port>\d{1,5})", re.A
+)
 _PATIENCE = 10  # seconds, for a scheduler to answer
 _AHEAD = 3  # runs handed out for each worker, so that none waits for the next
 _LOCAL = {
-    "distributed.scheduler.allowed-failures": 1,
+    "distributed.scheduler.allowed-failures": 0,  # `play_all` gives the second chance.
     "distributed.worker.daemon": False,  # A controller may start processes of its own.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+# A terminal signals the workers too, but it is for this process to close them.
+_DEAF_TO_CTRL_C = "import signal; signal.signal(signal.SIGINT, lambda *_: None)"
 
 log = logging.getLogger("simserver")
 
@@ -59,15 +65,20 @@ def connect(scheduler: str | None, workers: int = 1) -> Iterator[Client]:
             dashboard_address=f"{LOOPBACK}:0",
             scheduler_kwargs={"dashboard": False},
             silence_logs=logging.CRITICAL,
+            preload=[_DEAF_TO_CTRL_C],
         )
         yield stack.enter_context(_dask.Client(stack.enter_context(cluster), set_as_default=False))
 
 
 def _reach(address: str) -> Client:
+    # Checked here: given a bad address Dask hangs as it exits, and given none it starts a cluster.
+    match = _ADDRESS.fullmatch(address)
+    if not match or not 0 < int(match["port"]) < 2**16:
+        raise InputError(f"write --scheduler as tcp://HOST:PORT, not {quoted(address)}")
+    if match["scheme"] == "tls" and not dask.config.get("distributed.comm.tls.client.cert", None):
+        raise InputError("tls:// needs certificates in Dask's setting distributed.comm.tls")
     try:
         client = _dask.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (ValueError, TypeError, AssertionError):
-        raise InputError(f"write --scheduler as tcp://HOST:PORT, not {quoted(address)}") from None
     except OSError:
         raise InputError(f"no Dask scheduler answers at {quoted(address)}") from None
     if not client.nthreads():
@@ -104,8 +115,10 @@ def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, Result |
                 return
             run = handed_out.pop(future := next(ended))
             yield run, _result(future, run)
-    except (CancelledError, OSError) as error:
-        raise LinkError(f"the cluster has gone: {error}") from None
+    except CancelledError:
+        raise LinkError("the scheduler has gone; the results so far are kept") from None
+    except OSError as error:
+        raise LinkError(f"the cluster failed: {error}") from None
 
 
 def _submit(client: Client, run: Run) -> Any:

@@ -49,6 +49,7 @@ def as_html(results: Results, store: Store) -> str:
             "number": variant.number,
             "label": printable(variant.label),
             "rate": pass_rate(group),
+            "is_one_run": len(group) > 1 and _is_one_run(group),
             "metrics": _metrics(group),
             "plot": index < _MOST_PLOTS and _plot(variant, _overlay(group, store)),
         }
@@ -75,6 +76,12 @@ def as_html(results: Results, store: Store) -> str:
         most_seeds=_MOST_SEEDS,
         most_robots=_MOST_ROBOTS,
     )
+
+
+def _is_one_run(group: Results) -> bool:
+    """Without noise the seeds are no samples, and the interval means nothing."""
+    digests = {result.digest for result in group.values()}
+    return len(digests) == 1 and all(digests)
 
 
 def _metrics(group: Results) -> dict[str, dict[str, str]]:
