@@ -26,7 +26,7 @@ def timed(client, runs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scenario", default="slalom")
+    parser.add_argument("--scenario", default="automatic-door")
     parser.add_argument("--seconds", type=float, default=8, help="of one worker's turn")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()

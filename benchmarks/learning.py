@@ -18,6 +18,7 @@ from benchmarks.engine import ANGULAR, CONES, HERE, LAST, LEG, LINEAR, irsim_wor
 from benchmarks.floors import tiled
 from simserver.experiments.learning import WheelchairEnv, WheelchairParallelEnv, WheelchairVectorEnv
 
+EPISODE = 10 * LEG
 TOP_SPEED, WIDTH = 0.5, 0.6
 ACTION = np.array([LINEAR / TOP_SPEED, ANGULAR * WIDTH / 2 / TOP_SPEED])
 WORKS = {  # worlds, and chairs in each
@@ -51,9 +52,10 @@ def ours(file, worlds, chairs, steps):
         env, legs = WheelchairEnv(file, stop_on_collision=False), [ACTION, -ACTION]
     env.reset(seed=0)
     env.step(legs[0])  # Loads the kernels.
-    env.reset(seed=0)
     began = time.perf_counter()
     for step in range(steps):
+        if step % EPISODE == 0:  # Else contacts, which the peer ignores, lead the chairs astray.
+            env.reset(seed=0)
         seen = env.step(legs[step // LEG % 2])[0]
     took = time.perf_counter() - began
     rows = np.atleast_2d(list(seen.values()) if chairs > 1 else seen)
