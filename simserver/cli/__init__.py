@@ -11,6 +11,7 @@ from simserver.cli.new import new
 from simserver.cli.place import place
 from simserver.cli.recordings import export, plot, replay
 from simserver.cli.run import run
+from simserver.cli.batch import batch
 from simserver.cli.test import test
 from simserver.cli.view import view
 
@@ -30,6 +31,7 @@ app = command_group(
     chair,
     place,
     convert,
+    batch,
 )
 
 
