@@ -12,6 +12,7 @@ from simserver.cli.new import new
 from simserver.cli.recordings import export, plot, replay
 from simserver.cli.place import place
 from simserver.cli.run import run
+from simserver.cli.batch import batch
 from simserver.cli.test import test
 from simserver.cli.view import view
 
@@ -32,6 +33,7 @@ app = command_group(
     edit,
     place,
     convert,
+    batch,
 )
 
 
