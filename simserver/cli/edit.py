@@ -1,5 +1,6 @@
 """`simserver edit`"""
 
+import signal
 from typing import Annotated
 
 from typer import Argument
@@ -26,6 +27,8 @@ def edit(
 
     draft = Draft(file)
     compile_engine()
+    if hasattr(signal, "SIGHUP"):  # Closing the terminal must not lose the work.
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:
         with reaping():  # A run ends even if the editor is killed.
             Editor(draft, http_host, http_port).run()

@@ -31,6 +31,7 @@ class Editor:
         self.page = open_page(host, port, "simserver edit")
         self._canvas = Canvas(self.page.scene)
         self._trial: Trial | None = None
+        self._tried = draft.plan
         self._error: InputError | None = None
         self._framed: dict[int, object] = {}  # what each tab's camera was fitted to
         self._add_file_controls(self.page.gui)
@@ -86,7 +87,7 @@ class Editor:
         self._overwrite = gui.add_button("Overwrite", color="red", visible=False)
         self._overwrite.on_click(calls(self._save, True))
         self._report, self._screen = gui.add_html(""), gui.add_html("")
-        self._stop = gui.add_button("Stop", color="red", visible=False)
+        self._stop = gui.add_button("End the run", color="red", visible=False)
         self._stop.on_click(calls(self._end_trial))
 
     def _add_tools(self, gui: viser.GuiApi) -> None:
@@ -140,7 +141,7 @@ class Editor:
     def _start(self) -> None:
         self._save()
         self._end_trial()
-        self._trial = Trial(self._draft.file.path)
+        self._trial, self._tried = Trial(self._draft.file.path), self._draft.plan
 
     def _end_trial(self) -> None:
         if self._trial:
@@ -170,7 +171,9 @@ class Editor:
     def _show_trial(self) -> None:
         if not (trial := self._trial):
             return
-        self._report.content, self._stop.visible = paragraph(trial.report), trial.is_running
+        is_current = trial.is_running or self._tried is self._draft.plan
+        self._report.content = paragraph(trial.report) if is_current else ""
+        self._stop.visible = trial.is_running
         place = f"position:fixed;inset:0;width:calc(100vw - {PANEL}px);height:100vh;border:0"
         screen = f'<iframe title="Viewer" src="{trial.address}" style="{place}"></iframe>'
         self._screen.content = screen if trial.is_running and trial.address else ""

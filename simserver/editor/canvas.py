@@ -46,7 +46,7 @@ class Canvas:
             if (index := chosen.robot) is not None and "name" in chosen.values:
                 robots[index] = replace(robots[index], x=x, y=y, heading=math.radians(heading))
         views = [_view(robot) for robot in robots]
-        self._bodies.draw([view for view in views if view.type is not BodyType.FIXED])
+        self._bodies.draw(views)
         named = chosen.values.get("name") if chosen else None  # Its name would hide the handles.
         self._bodies.label([view for view in views if view.name != named])
         self._marks.draw(list(_marks(plan, views)))

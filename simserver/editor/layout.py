@@ -10,11 +10,12 @@ def in_layout_of(original: str, before: str, after: str) -> str:
     """`original` with the change from `before`, its tidied form, to `after`."""
     lines = before.removesuffix("\n").split("\n")
     edits = [_sparing_remarks(lines, patch) for patch in _patches(lines, after)]
-    habits = [
-        (start, end, own)
-        for start, end, own in _patches(lines, original)
-        if not any(start < last and first < end for first, last, _ in edits)
-    ]
+    habits = []
+    for start, end, own in _patches(lines, original):
+        if clashes := [last for first, last, _ in edits if start < last and first < end]:
+            start = end = clashes[-1]  # The edit wins, but a comment is never given up.
+            own = [line for line in own if _is_remark(line) and line not in lines]
+        habits.append((start, end, own))
     for start, end, new in sorted(habits + edits, key=lambda patch: patch[:2], reverse=True):
         lines[start:end] = new
     return "\n".join(lines) + "\n"
@@ -24,11 +25,11 @@ def _patches(old: list[str], text: str) -> Iterator[Patch]:
     new = text.removesuffix("\n").split("\n")
     # Without their spaces, lines that differ only in layout pair up.
     a, b = (["".join(line.split()) for line in lines] for lines in (old, new))
-    for tag, start, end, first, last in SequenceMatcher(None, a, b, autojunk=False).get_opcodes():
-        if tag != "equal":
-            yield start, end, new[first:last]
-            continue
-        for index, line in enumerate(new[first:last], start):
+    for _, start, end, first, last in SequenceMatcher(None, a, b, autojunk=False).get_opcodes():
+        pairs = min(end - start, last - first)  # from the end; the smaller a patch, the better
+        if end - start != last - first:
+            yield start, end - pairs, new[first : last - pairs]
+        for index, line in enumerate(new[last - pairs : last], end - pairs):
             if line != old[index]:
                 yield index, index + 1, [line]
 

@@ -98,7 +98,7 @@ def robot_things(index: int, entry: Entry, robot: Robot, data: Any) -> Iterator[
             values |= {"range": laser.max_range, "fov": math.degrees(laser.fov)}
     elif (entry.agent or "").lower() == "door":
         kind = "door"
-        values |= {"length": front + rear, "kind": entry.options.get("kind", "hinged")}
+        values |= {"length": front + rear, "kind": entry.options.get("kind", "hinged").lower()}
     elif entry.agent and kind != "person":
         values["agent"] = entry.agent
     yield Thing(kind, where, placed(shape, **pose), values, data)

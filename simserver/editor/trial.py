@@ -7,13 +7,14 @@ import threading
 from collections import deque
 from pathlib import Path
 
+from simserver.experiments.verdict import STOPPED
+
 _PATIENCE = 10  # seconds, for the child to stop by itself
 
 
 class Trial:
     def __init__(self, path: Path) -> None:
         self.address = ""  # of the viewer, once it is up
-        self._verdict = ""
         self._lines: deque[str] = deque(maxlen=30)
         # -P, so that no file of the user's stands in for a module.
         command = [sys.executable, "-P", "-m", "simserver", "run", str(path.absolute())]
@@ -34,14 +35,12 @@ class Trial:
 
     @property
     def report(self) -> str:
-        """How it goes; at the end, the verdict in full."""
+        """How it goes; at the end, the verdict."""
         lines = list(self._lines)
         if not self.is_running:
             starts = [n for n, line in enumerate(lines) if line.startswith(("PASS ", "FAIL "))]
             text = "\n".join(lines[max(starts, default=0) :])
-            return "The run was stopped." if not text or "stopped before its end" in text else text
-        if self._verdict:
-            return f"The scenario has {self._verdict}. Stop gives the details."
+            return "The run was stopped." if not text or STOPPED in text else text
         waits = [line for line in lines if line.startswith("waiting for an agent")]
         return "\n".join(["Running." if self.address else "Starting the run.", *waits])
 
@@ -58,6 +57,6 @@ class Trial:
             for line in self._process.stdout or ():
                 if found := re.match(r"the viewer is at (http://[\d.]+:\d+)$", line):
                     self.address = found[1]
-                elif found := re.match(r"the scenario has (passed|failed)", line):
-                    self._verdict = found[1]
+                elif line.startswith("the scenario has ended"):
+                    self._process.terminate()  # It then prints its verdict.
                 self._lines.append(line.rstrip())
