@@ -35,7 +35,14 @@ def test_one_value():
 
 def test_a_key_in_another_case_under_an_anchor():
     result = rewritten(TEXT, [(("robots", 0, "start", 0), 4)])
-    assert result == TEXT.replace("[ 1, 1.50, 0 ]", "[4, 1.50, 0]")
+    assert result == TEXT.replace("[ 1, 1.50, 0 ]", "[ 4, 1.50, 0 ]")
+
+
+def test_a_wrapped_list_stays_wrapped():
+    text = "magnets: [\n  [1, 1], [2, 1],\n  [3, 1], [4, 1],\n]\nseed: 1\n"
+    assert rewritten(text, [(("magnets", 2, 0), 3.5)]) == text.replace("[3,", "[3.5,")
+    assert rewritten(text, [(("magnets", 3), GONE)]) == text.replace(" [4, 1],", "")
+    assert rewritten(text, [(("magnets", END), [5, 1])]) == text.replace("\n]", " [5, 1],\n]")
 
 
 def test_a_new_item_comes_before_the_next_key_s_comment():
