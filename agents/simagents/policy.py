@@ -89,9 +89,26 @@ def _line(briefing: Briefing, measures: Measures) -> list[float]:
     return list(map(float, points)) if briefing.robot.line_sensor else []
 
 
+def _lasers(briefing: Briefing, measures: Measures) -> list[float]:
+    return [
+        reach / min(laser.max_range, HORIZON)
+        for laser in briefing.robot.lasers
+        for reach in measures.lasers.get(laser.id) or (HORIZON,) * laser.samples
+    ]
+
+
+def _floor_sensors(briefing: Briefing, measures: Measures) -> list[float]:
+    robot, edges = briefing.robot, measures.lane_edges
+    fields = [math.tanh(measures.magnetometers.get(each.id, 0) / 5) for each in robot.magnetometers]
+    return fields + [
+        edge.distance / each.range if (edge := edges.get(each.id)) else 1.0
+        for each in robot.lane_edges
+    ]
+
+
 # A new kind of sensor is one more function, at the end. It gives as many numbers whether or not
 # the reading has come, and none for a robot without that sensor, so trained policies still fit.
-SENSORS = (_collision, _cones, _beacons, _line)
+SENSORS = (_collision, _cones, _beacons, _line, _lasers, _floor_sensors)
 
 
 def orders(action: npt.ArrayLike, robot: Robot) -> Actions:

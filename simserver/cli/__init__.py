@@ -1,6 +1,7 @@
 """The `simserver` command. Each module imports what is slow inside its function."""
 
 from simagents.commandline import command_group, run_group
+from simserver.cli.batch import batch
 from simserver.cli.chair import chair
 from simserver.cli.check import check
 from simserver.cli.convert import convert
@@ -11,7 +12,6 @@ from simserver.cli.new import new
 from simserver.cli.place import place
 from simserver.cli.recordings import export, plot, replay
 from simserver.cli.run import run
-from simserver.cli.batch import batch
 from simserver.cli.test import test
 from simserver.cli.view import view
 

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from simserver.experiments.batch.plan import Run
     from simserver.experiments.batch.store import Store
     from simserver.experiments.batch.tables import Results
-    from simserver.experiments.judge import Result
     from simserver.experiments.scenario import Scenario
+    from simserver.experiments.verdict import Result
 
 _INTERRUPTED = 130
 _MOST_FAILURES = 5
@@ -86,8 +86,10 @@ def batch(
 
 def _resolve(arguments: Sequence[str]) -> list["Scenario"]:
     from simserver.experiments.scenario import load_scenario
+    from simserver.world.bundled import suite
 
-    return [load_scenario(name) for name in dict.fromkeys(arguments)]
+    names = (each for name in arguments for each in suite(name))
+    return [load_scenario(name) for name in dict.fromkeys(names)]
 
 
 def _results(

@@ -16,6 +16,7 @@ from simagents.catalog import BUNDLED, check_name
 from simprotocol import InputError, Lab
 from simprotocol.errors import FieldError, quoted
 from simprotocol.text import reading
+from simserver.experiments.clutter import strew
 from simserver.experiments.spec import VERSION, Floor, Spec
 from simserver.experiments.yamlfile import Document, Where
 from simserver.world.bundled import locate
@@ -33,6 +34,15 @@ class Scenario:
     stated_lab: Lab  # the agents' map: without the obstacles
     world: World
     folder: Path  # that agents' files are found from, and commands run in
+
+    def world_for(self, seed: int) -> World:
+        """With the clutter that this seed strews."""
+        if not (clutter := self.spec.clutter):
+            return self.world
+        lab = self.world.lab
+        with blaming(self.path, self.document, "clutter"):
+            boxes = strew(clutter, self.spec, lab, seed)
+        return replace(self.world, lab=replace(lab, walls=(*lab.walls, *boxes)))
 
 
 @contextmanager

@@ -11,7 +11,6 @@ from simagents.hardware.modes import OnChair
 from simagents.hardware.serialchair import SerialChair
 from simprotocol import Agent, BodyType, Briefing, Kind, Robot
 from simserver.engine.simulation import Simulation
-from simserver.experiments.clutter import strew
 from simserver.experiments.emulator import EmulatedChair, SteppedPort
 from simserver.experiments.scenario import Scenario, blaming
 from simserver.experiments.spec import Entry
@@ -43,12 +42,7 @@ class Stage:
         self, scenario: Scenario, seed: int, supervisor: Supervisor, dry: bool = False
     ) -> None:
         self.scenario, self._supervisor, self._dry = scenario, supervisor, dry
-        world = scenario.world
-        if clutter := scenario.spec.clutter:
-            with blaming(scenario.path, scenario.document, "clutter"):
-                boxes = strew(clutter, scenario.spec, world.lab, seed)
-            world = replace(world, lab=replace(world.lab, walls=(*world.lab.walls, *boxes)))
-        self.simulation = Simulation(world, seed)
+        self.simulation = Simulation(scenario.world_for(seed), seed)
         self.roles = [self._cast(index, entry) for index, entry in enumerate(scenario.spec.robots)]
 
     def blaming(self, index: int, *keys: str) -> AbstractContextManager[None]:

@@ -21,9 +21,9 @@ from simserver.experiments.batch.plan import plan
 from simserver.experiments.batch.report import as_html
 from simserver.experiments.batch.store import Store
 from simserver.experiments.batch.tables import as_csv, as_junit
-from simserver.experiments.judge import Result
 from simserver.experiments.running import play
 from simserver.experiments.scenario import load_scenario
+from simserver.experiments.verdict import Result
 from tests.support import SIMSERVER, until
 
 SCENARIO = """

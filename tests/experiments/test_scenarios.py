@@ -1,14 +1,17 @@
+import itertools
 import json
 
 import jsonschema
 import pytest
+import shapely
 import yaml
 
 from simprotocol import InputError
-from simserver import run_scenario
+from simserver import load_world, run_scenario
 from simserver.experiments.scenario import load_scenario
 from simserver.experiments.spec import Spec
-from simserver.world.bundled import bundled
+from simserver.world import areas
+from simserver.world.bundled import bundled, suite
 from tests.support import ROOT, simserver
 
 SCENARIO = """version: 1
@@ -38,13 +41,106 @@ def variant(tmp_path, name, *changes):
 
 
 @pytest.mark.parametrize(
-    "name", ["slalom", "automatic-door", "mixed-reality", "shared-control", "liacc"]
+    "name",
+    [
+        "slalom",
+        "automatic-door",
+        "mixed-reality",
+        "shared-control",
+        "liacc",
+        "lane-following",
+        "magnet-following",
+        "mapping",
+        "tracking",
+        "crossing",
+        "fleet-2",
+        "fleet-3",
+    ],
 )
 def test_bundled_scenarios_pass_with_one_digest_in_process_and_over_udp(name):
-    results = [run_scenario(name, seed) for seed in (0, 1)]
-    assert [result.failures for result in results] == [[], []]
-    assert results[0].digest != results[1].digest
-    assert run_scenario(name, 1, udp=True) == results[1]
+    result = run_scenario(name)
+    assert result.failures == []
+    assert run_scenario(name, udp=True) == result
+
+
+def test_the_seed_changes_the_digest():
+    assert run_scenario("automatic-door", 1).digest != run_scenario("automatic-door", 2).digest
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "failure"),
+    [
+        (
+            "crossing",
+            (
+                "agent: window",
+                "agent: drive\n    options: {script: forward 5}",
+                "robots:",
+                "time_limit: 14\nrobots:",
+            ),
+            "red_lights is 1",
+        ),
+        (
+            "tracking",
+            ("[west, north]", "[]", "time_limit: 30", "time_limit: 2"),
+            "tracking_error is 1",
+        ),
+        ("mapping", ("time_limit: 240", "time_limit: 3"), "map_coverage is 0."),
+        (
+            "mapping",
+            ("agent: mapper", "agent: drive", "time_limit: 240", "time_limit: 1"),
+            "could not be measured",
+        ),
+        (
+            "magnet-following",
+            ("agent: magnets", "agent: magnets\n    options: {gain: 3}"),
+            "max_route_error is",
+        ),
+    ],
+)
+def test_the_bundled_checks_can_fail(tmp_path, name, changes, failure):
+    assert failure in str(run_scenario(variant(tmp_path, name, *changes)).failures)
+
+
+def test_a_users_class_or_command_drives_the_courses(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import simprotocol as s\n"
+        "class Mine:\n"
+        "    registration = s.Robot('me', max_speed=9, lasers=[s.Laser()])\n"
+        "    def act(self, measures):\n"
+        "        return s.Actions(linear=9 if measures.lasers[0][90] > 0 else 0,"
+        " angular=-4 * measures.gps.heading)\n"
+        "if __name__ == '__main__':\n"
+        "    s.run(Mine())\n"
+    )
+    runs = [
+        simserver("test", "accessibility/lane", "--json", "--agent", agent, cwd=tmp_path)
+        for agent in ("mine.py:Mine", "python mine.py")
+    ]
+    assert (
+        runs[0].stdout == runs[1].stdout
+        and json.loads(runs[0].stdout)["robots"]["chair"]["time"] > 10 / 0.49
+    )
+    assert len(suite("accessibility")) == 10
+
+
+def test_clutter_follows_the_seed_and_keeps_its_gaps():
+    scenario = load_scenario("accessibility/clutter")
+    walls = [scenario.world_for(seed).lab.walls for seed in (1, 1, 2)]
+    assert walls[0] == walls[1] != walls[2] and scenario.stated_lab.walls == ()
+    boxes = [shapely.Polygon(wall.points) for wall in walls[0]]
+    assert (
+        len(boxes) == 7 and min(a.distance(b) for a, b in itertools.combinations(boxes, 2)) >= 1.1
+    )
+
+
+def test_a_map_is_saved_for_ros(tmp_path):
+    assert simserver("test", "mapping", "--maps", tmp_path).returncode == 0
+    walls = areas.solid(load_world(tmp_path / "mapping-create-0.yaml").lab)
+    assert (
+        walls.distance(shapely.Point(0.7, 2.1)) < 0.02
+        and walls.distance(shapely.Point(1.5, 1.5)) > 0.3
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -17,15 +18,16 @@ from simprotocol import (
     Actions,
     Beacon,
     BodyType,
-    LineSensor,
     Link,
     LinkError,
     Robot,
+    Send,
     Target,
     Wall,
 )
 from simserver.server import hub, lockstep
 from simserver.server.settings import MAX_VIEWERS
+from tests.engine.test_more_sensors import EVERYTHING
 from tests.server.test_clock import Bench
 from tests.support import SIMSERVER, Raw, room, server_process, serving, until
 
@@ -189,8 +191,9 @@ def count_compilations():
         Wall.box(1, 1, 2, 2), marks=marks, beacon=True, obstacle_latency=2, motors_noise=1
     )
     for kind in BodyType:
-        simulation.add(Robot("a", type=kind, line_sensor=LineSensor()))
-    simulation.step({1: Actions(1, 1, say="x", visiting_led=True)})
+        simulation.add(replace(EVERYTHING, type=kind))
+    simulation.step({1: Actions(1, 1, say="x", visiting_led=True, send=[Send("x")])})
+    simulation.gaps()
     simulation.refit(1, Robot("a", radius=0.1))
     simulation.remove(2)
     simulation.reset()

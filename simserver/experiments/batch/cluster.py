@@ -19,7 +19,7 @@ from simprotocol.errors import quoted
 from simprotocol.link import LOOPBACK
 from simserver.experiments.batch.plan import Run
 from simserver.experiments.batch.worker import perform
-from simserver.experiments.judge import Result
+from simserver.experiments.verdict import Result
 
 KILLED = "the worker process died each time that it played this run"
 

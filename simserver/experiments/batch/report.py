@@ -13,8 +13,9 @@ from matplotlib.patches import Circle
 from scipy.stats import binomtest
 
 from simkernels.jit import Array
+from simprotocol import InputError, Lab
 from simprotocol.errors import printable
-from simserver.experiments.batch.plan import Variant
+from simserver.experiments.batch.plan import Run, Variant
 from simserver.experiments.batch.store import Store
 from simserver.experiments.batch.tables import Results, by_variant, failure_text, flat
 from simserver.experiments.plotting import draw_lab, draw_paths
@@ -51,7 +52,8 @@ def as_html(results: Results, store: Store) -> str:
             "rate": pass_rate(group),
             "is_one_run": len(group) > 1 and _is_one_run(group),
             "metrics": _metrics(group),
-            "plot": index < _MOST_PLOTS and _plot(variant, _overlay(group, store)),
+            "plot": index < _MOST_PLOTS
+            and _plot(variant, variant.scenario.world.lab, _overlay(group, store)),
         }
         for index, (variant, group) in enumerate(by_variant(results).items())
     ]
@@ -61,7 +63,7 @@ def as_html(results: Results, store: Store) -> str:
             "label": f"{printable(run.variant.label)}, seed {run.seed}",
             "text": failure_text(results[run]),
             "repeat": printable(run.repeat),
-            "plot": index < _MOST_PLOTS and _plot(run.variant, store.paths(run)),
+            "plot": index < _MOST_PLOTS and _plot(run.variant, _lab_of(run), store.paths(run)),
         }
         for index, run in enumerate(failed)
     ]
@@ -116,11 +118,18 @@ def _overlay(group: Results, store: Store) -> dict[str, Array]:
     }
 
 
-def _plot(variant: Variant, paths: Mapping[str, Array]) -> str:
+def _lab_of(run: Run) -> Lab:
+    try:
+        return run.variant.scenario.world_for(run.seed).lab
+    except InputError:  # Its clutter did not fit, which may be why it failed.
+        return run.variant.scenario.world.lab
+
+
+def _plot(variant: Variant, lab: Lab, paths: Mapping[str, Array]) -> str:
     """A PNG in Base64, or nothing if no robot got onto the floor."""
     if not paths:
         return ""
-    figure, axes = draw_lab(variant.scenario.world.lab, width=9)
+    figure, axes = draw_lab(lab, width=9)
     for entry in variant.scenario.spec.robots:
         for goal in entry.goals:
             axes.add_patch(Circle((goal.x, goal.y), goal.radius, fill=False, color="#38a169"))

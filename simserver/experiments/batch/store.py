@@ -13,7 +13,7 @@ import numpy as np
 from simkernels.jit import Array
 from simprotocol import InputError
 from simserver.experiments.batch.plan import Run
-from simserver.experiments.judge import Result
+from simserver.experiments.verdict import Result
 
 _MARK = "batch.id"
 

@@ -9,7 +9,7 @@ from lxml import etree
 
 from simprotocol.errors import printable
 from simserver.experiments.batch.plan import Run, Variant
-from simserver.experiments.judge import Result
+from simserver.experiments.verdict import Result
 
 Results = Mapping[Run, Result]
 

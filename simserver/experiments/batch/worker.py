@@ -17,9 +17,9 @@ from simkernels.jit import Array
 from simprotocol import InputError, Lab
 from simserver.engine.simulation import Simulation
 from simserver.experiments.batch.luggage import Luggage
-from simserver.experiments.judge import Result
 from simserver.experiments.running import FULL_SPEED, play
 from simserver.experiments.scenario import parse_scenario
+from simserver.experiments.verdict import Result
 from simserver.world.world import World
 
 _PATH_POINTS = 400  # enough for a plot

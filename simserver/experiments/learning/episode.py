@@ -10,6 +10,7 @@ from simagents.policy import Observation, Observer, orders
 from simprotocol import Actions, Agent, Briefing, InputError, Measures, RobotState
 from simprotocol.agent import answer, prepare
 from simserver.engine.simulation import Simulation
+from simserver.experiments.judge import Judge
 from simserver.experiments.learning.rewards import Outcome
 from simserver.experiments.learning.task import Task
 from simserver.experiments.stage import Role
@@ -76,8 +77,8 @@ class _Learner:
         return {"reached": self._has_goals and not self._goals, "collisions": self._collisions}
 
     def _pass_goals(self) -> None:
-        goals, place = self._goals, (self._pose.x, self._pose.y)
-        while goals and math.dist(place, (goals[0].x, goals[0].y)) <= goals[0].radius:
+        goals, pose = self._goals, self._pose
+        while goals and goals[0].is_met(pose.x, pose.y, pose.heading):
             del goals[0]
 
 
@@ -94,6 +95,8 @@ class Episode:
         for role in roles.values():
             if role.agent:
                 role.agent.prepare(role.briefing)
+        # It is the judge who takes robots off the floor when they arrive.
+        self._judge = Judge(stage) if any(role.entry.leaves for role in stage.roles) else None
         self.first = {name: (each.observe(), each.info()) for name, each in self._learners.items()}
 
     @property
@@ -111,6 +114,8 @@ class Episode:
             learner.act(given)
         self._let_others_act()
         simulation.step()
+        if self._judge:
+            self._judge.observe()
 
         tick = simulation.world.parameters.cycle_time + 1e-12
         is_late, steps = simulation.time * tick >= task.scenario.spec.time_limit, {}
