@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from simagents.claims import Claims
-from simagents.navigation.floor import sample, wall_distances
+from simagents.navigation.floor import wall_distances
 from simagents.scans import scan_rays
 from simkernels.jit import Array
 from simprotocol import Actions, BodyType, Briefing, Measures, Reads, Robot
@@ -79,7 +79,7 @@ class PeopleTracker:
             origin, rays = scan_rays((robot.x or 0, robot.y or 0, robot.heading or 0), laser)
             ranges = np.array(scan)
             points = origin + rays * ranges[:, None]
-            is_new = np.array([sample(self._walls, x, y) > 0.1 for x, y in points.tolist()])
+            is_new = self._walls.at(points) > 0.1
             (beams,) = np.nonzero(is_new & (ranges < laser.max_range - 0.001))
             breaks = (
                 np.flatnonzero(np.linalg.norm(np.diff(points[beams], axis=0), axis=1) > _GAP) + 1

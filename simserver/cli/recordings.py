@@ -54,7 +54,7 @@ def plot(
     force: Force = False,
 ) -> None:
     """Draw a recording's trajectories over its map."""
-    from simserver.experiments.plotting import draw_lab, draw_paths
+    from simserver.experiments.plotting import draw_bodies, draw_lab, draw_paths
     from simserver.experiments.recording.export import paths
     from simserver.experiments.recording.reader import open_replay
 
@@ -63,7 +63,9 @@ def plot(
         raise InputError("give the picture the ending .png, .svg or .pdf", file=output)
     run = open_replay(file)
     figure, axes = draw_lab(run.lab, width=12)
-    draw_paths(axes, paths(run))
+    moving, still = paths(run)
+    draw_bodies(axes, still)
+    draw_paths(axes, moving)
     with writing(output, force) as draft:
         figure.savefig(draft, format=kind, dpi=130)
 

@@ -1,6 +1,7 @@
 """Draws a lab, and trajectories over it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -8,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from simkernels.jit import Array
-from simprotocol import Lab
+from simprotocol import Lab, RobotView
 from simprotocol.errors import printable
 
 _MOST_NAMED = 12
@@ -45,3 +46,19 @@ def draw_paths(axes: Axes, paths: Mapping[str, Array]) -> None:
         legend = axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         for text in legend.get_texts():
             text.set_parse_math(False)  # A name with dollar signs is still a name.
+
+
+def draw_bodies(axes: Axes, bodies: Iterable[RobotView]) -> None:
+    for body in bodies:
+        place = body.pose.x, body.pose.y
+        corner = place[0] + (body.com - 1) * body.length, place[1] - body.width / 2
+        box = Rectangle(
+            corner,
+            body.length,
+            body.width,
+            angle=math.degrees(body.pose.heading),
+            rotation_point=place,
+        )
+        patch = Circle(place, body.radius) if body.radius else box
+        patch.set(color="#b58350", linewidth=0.5)
+        axes.add_patch(patch)

@@ -67,6 +67,7 @@ class Fleet:
             else {g: goal_distances(walls, g, rim, np.zeros((0, 2))) for g in self._goals}
         )
         self._plan: Plan | None = None
+        self._has_failed = False
         self._checked_at = self._announced_at = -math.inf
         self._neighbours: set[int] = set()
 
@@ -122,6 +123,7 @@ class Fleet:
         stride = _STRIDE if self._route is None else _STRIDE / 2
         dice = self._dice.random((self._samples, 4))
         found = plan(space, start, (target.real, target.imag), self._speed, stride, reach, dice)
+        self._has_failed = found is None
         self._plan = None if found is None else Plan(self._rank, self._radius, found, now)
 
     def _target(self, here: complex) -> complex:
@@ -130,11 +132,10 @@ class Fleet:
         horizon = _HORIZON * self._dice.uniform(0.6, 1)  # varied, lest it always end in something
         if self._route is not None and abs(offset) > 1:
             return complex(*downhill(self._route[goal], here.real, here.imag, horizon / 2))
-        return (
-            here + offset * min(horizon / (abs(offset) or 1), 1)
-            if self._rule == 1
-            else here + offset
-        )
+        if self._rule == 2 or abs(offset) <= horizon:
+            return here + offset
+        veer = self._dice.uniform(-0.5, 0.5) if self._has_failed else 0.0
+        return here + cmath.rect(horizon, cmath.phase(offset) + veer)
 
     def _move(self, wanted: complex, here: complex, facing: complex) -> Actions:
         """Each robot uses up less than half of any gap, so two never meet, plans or no plans."""

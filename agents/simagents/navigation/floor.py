@@ -34,6 +34,11 @@ class Raster(NamedTuple):
         columns, rows = np.meshgrid(np.arange(width), np.arange(height))
         return self.left + columns * self.size, self.bottom + rows * self.size
 
+    def at(self, points: Array) -> Array:
+        """`sample` for rows of x and y."""
+        indices = ((points - (self.left, self.bottom)) / self.size).T[::-1]
+        return ndimage.map_coordinates(self.values, indices, order=1, mode="nearest")  # type: ignore[no-any-return]
+
 
 OPEN_FLOOR = Raster(np.full((2, 2), FAR), 0.0, 0.0, 1.0)
 

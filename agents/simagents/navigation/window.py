@@ -13,7 +13,6 @@ from simagents.navigation.floor import (
     Raster,
     downhill,
     goal_distances,
-    sample,
     wall_distances,
 )
 from simagents.navigation.warmup import warm_up
@@ -68,7 +67,7 @@ class DynamicWindow:
             ]
             self._points = np.vstack(scans)
         points = self._points[np.hypot(*(self._points - tracker.pose[:2]).T) < _NEAR]
-        is_mapped = np.array([sample(self._walls, x, y) < 0.15 for x, y in points.tolist()], bool)
+        is_mapped = self._walls.at(points) < 0.15
         layers = [
             (points[is_mapped], _MARGIN),
             (np.vstack([points[~is_mapped], self._stop_lines(measures)]), _WIDE_BERTH),

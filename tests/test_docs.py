@@ -1,0 +1,66 @@
+"""The docs' examples run, their XML is valid, and their links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from tests.support import ROOT, room, schema, serving
+
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("[ap]*/README.md"), *ROOT.glob("docs/*.md")])
+MARKED = re.compile(r"<!-- (run|save|client) ?(\S*) -->\n```(\w+)\n(.*?)```", re.S)
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if MARKED.search(page.read_text("utf-8"))], ids=name_of
+)
+def test_examples_run(page, tmp_path):
+    def run(language, code, **more):
+        command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
+        result = subprocess.run(
+            command, cwd=tmp_path, env=ENVIRONMENT | more, capture_output=True, text=True
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+
+    for mark, file, language, code in MARKED.findall(page.read_text("utf-8")):
+        if mark == "save":
+            (tmp_path / file).write_text(code)
+        elif mark == "run":
+            run(language, code)
+        else:
+            with serving(room(), lockstep=True, wait_for=1, cycles=30) as server:
+                run(
+                    language,
+                    code.replace("6000", str(server.port)),
+                    SIMSERVER_PORT=str(server.port),
+                )
+                assert server.hub.simulation.time >= 19
+
+
+def test_the_protocols_xml_fits_the_schemas():
+    blocks = re.findall(r"```xml\n(.*?)```", (ROOT / "protocol/README.md").read_text("utf-8"), re.S)
+    elements = list(etree.fromstring(f"<all>{''.join(blocks)}</all>"))
+    assert len(elements) > 10
+    for element in elements:
+        assert any(schema(name).validate(element) for name in ("agent", "server")), element.tag
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for file, anchor in re.findall(r"]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{name_of(page)}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
