@@ -1,6 +1,7 @@
 """What the server holds over UDP, beside Ciber-Rato's if it is named. Linux only."""
 
 import argparse
+import statistics
 import subprocess
 import sys
 import time
@@ -12,7 +13,8 @@ def row(work, who, command, robots, cycle_time, seconds):
     with server(command, robots, cycle_time) as (process, port):
         links = start_agents(port, robots)
         drive(links, 1.5)
-        rate, cpu, jitter, answered, memory = measure(process, links, seconds, cycle_time)
+        rounds = [measure(process, links, seconds, cycle_time) for _ in range(3)]
+    rate, cpu, jitter, answered, memory = map(statistics.median, zip(*rounds, strict=True))
     jitter = f"{jitter:.1f}" if robots > 1 else ""
     print(
         f"| {work} | {who} | {rate:,.1f} | {cpu:.0f} | {jitter} | {answered:.0%} | {memory:.0f} |",

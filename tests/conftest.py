@@ -1,4 +1,3 @@
-import pytest
 from hypothesis import settings
 
 from tests.support import room
@@ -7,6 +6,6 @@ settings.register_profile("repeatable", derandomize=True, deadline=None, databas
 settings.load_profile("repeatable")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _compiled():
+def pytest_sessionstart(session):
+    """Compile once, before the workers start and any test's timeout runs."""
     room().compile()

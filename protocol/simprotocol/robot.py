@@ -181,7 +181,7 @@ def motor_inputs(
 ) -> tuple[float, float]:
     """The motors' inputs after some actions, given those before and a completed registration."""
     left, right = held
-    if actions.has_speed:
+    if actions.linear is not None or actions.angular is not None:
         top, track = robot.max_speed or 1.0, 2 * robot.extent[2]
         linear = top * (right + left) / 2 if actions.linear is None else actions.linear
         angular = top * (right - left) / track if actions.angular is None else actions.angular

@@ -10,8 +10,8 @@ from simserver.cli.edit import edit
 from simserver.cli.fit import fit
 from simserver.cli.listing import list_
 from simserver.cli.new import new
-from simserver.cli.recordings import export, plot, replay
 from simserver.cli.place import place
+from simserver.cli.recordings import export, plot, replay
 from simserver.cli.run import run
 from simserver.cli.test import test
 from simserver.cli.view import view

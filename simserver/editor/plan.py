@@ -14,7 +14,7 @@ from simprotocol import BodyType, InputError, Lab, Robot
 from simserver.editor.things import Spot, Thing, mark_thing, robot_things, wall_thing
 from simserver.experiments.scenario import blaming, parse_scenario
 from simserver.experiments.spec import Entry, Spec
-from simserver.experiments.stage import Stage, _body
+from simserver.experiments.stage import Stage, body_of
 from simserver.experiments.supervision import Supervisor
 from simserver.experiments.yamlfile import Document, Where
 from simserver.placement import Laser, Sensor, Site
@@ -91,7 +91,7 @@ class Plan:
         profile, name = profile_named(self.spec.profile), entry.agent or ""
         with blaming(self._path, self._document, "robots", index):
             agent = make_agent(name, entry.options) if name.lower() in BUNDLED else None
-            robot = replace(_body(entry, agent), id=index + 1)
+            robot = replace(body_of(entry, agent), id=index + 1)
             return profile.complete(robot, profile.parameters.cycle_time)
 
     def _things(self) -> Iterator[Thing]:

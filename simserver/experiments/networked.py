@@ -38,6 +38,7 @@ class Performance:
     async def play(self, server: Server, starts: bool = True, ends: bool = True) -> None:
         self._server, hub = server, server.hub
         await self._gather_agents()
+        self._judge.begin()  # Only now are the bodies of other programs known.
 
         def watch() -> None:
             if not self._judge.done:

@@ -63,7 +63,7 @@ class Stage:
         with self.blaming(index, "options" if entry.options else "agent"):
             agent = self._agent(entry)
         with self.blaming(index, "body"):
-            robot = replace(_body(entry, agent), id=id)
+            robot = replace(body_of(entry, agent), id=id)
         with self.blaming(index, "start"):
             simulation.add(replace(robot, type=BodyType.REAL) if entry.hardware else robot)
             briefing = replace(
@@ -106,7 +106,7 @@ class Stage:
             return agent
 
 
-def _body(entry: Entry, agent: Agent | None) -> Robot:
+def body_of(entry: Entry, agent: Agent | None) -> Robot:
     if agent:
         own = getattr(agent, "registration", INTELLWHEELS)
         return dressed(entry, own, is_trusted=(entry.agent or "").lower() in BUNDLED)

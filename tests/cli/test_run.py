@@ -11,9 +11,18 @@ from tests.support import SHARED, SIMAGENT, SIMSERVER, Raw, needs_shared, server
 @needs_shared
 def test_the_recorded_runs_of_the_original_agree():
     command = [*SIMSERVER, "run", "--profile", "ciber", "--lockstep", "--wait"]
-    tool = [sys.executable, SHARED / "tools/check-traces", "--"]
-    result = subprocess.run([*tool, *command], capture_output=True, text=True)
-    assert "6 of 6 traces agree" in result.stdout, result.stdout
+    tool, traces = (
+        SHARED / "tools/check-traces",
+        list((SHARED / "data/ciber-rato/traces").iterdir()),
+    )
+    plays = [
+        subprocess.Popen(
+            [sys.executable, tool, trace, "--", *command], stdout=subprocess.PIPE, text=True
+        )
+        for trace in traces
+    ]
+    outputs = [play.communicate()[0] for play in plays]
+    assert len(outputs) >= 6 and all("1 of 1 traces agree" in text for text in outputs), outputs
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

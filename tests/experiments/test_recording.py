@@ -11,7 +11,7 @@ from mcap.reader import make_reader
 from PIL import Image
 from pytest import approx
 
-from simprotocol import Actions, BodyType, Cone, InputError, Pose, Robot, Wall
+from simprotocol import Actions, BodyType, Cone, Detector, InputError, Laser, Pose, Robot, Wall
 from simserver.experiments.recording.attach import Outputs
 from simserver.experiments.recording.export import write_csv
 from simserver.experiments.recording.reader import open_replay, read_recording
@@ -24,7 +24,9 @@ NAME = "=$a$ <b>"
 def eventful(simulation):
     """Joining, leaving, pausing and a reset. Returns robot 1's poses and Measures."""
     story = []
-    simulation.add(Robot(NAME, x=5, y=5, heading=1))
+    simulation.add(
+        Robot(NAME, x=5, y=5, heading=1, lasers=[Laser(samples=9, rate=5)], detector=Detector())
+    )
     for cycle in range(40):
         simulation.step({1: Actions(0.1, 0.12, say="</LogInfo>" if cycle == 3 else None)})
         story.append((simulation.pose(1), simulation.measures(1)))

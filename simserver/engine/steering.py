@@ -1,0 +1,66 @@
+"""How actions reach a body's row: one way for each kind of body. Each checks before it writes."""
+
+import math
+from collections.abc import Callable
+
+from simkernels.jit import Record
+from simprotocol import Actions, BodyType, Drive, InputError, Robot
+from simprotocol.robot import motor_inputs
+
+Steer = Callable[[Actions, Record, Robot], None]
+
+
+def steering_of(robot: Robot) -> Steer:
+    if robot.type in (BodyType.REAL, BodyType.FIXED):
+        return _push_pose
+    return _drive_omni if robot.drive is Drive.OMNI else _drive_wheels
+
+
+def _cannot_be_placed(robot: Robot) -> InputError:
+    return InputError(f'a {robot.type} robot cannot set its pose; register with Type="Real"')
+
+
+def _drive_wheels(actions: Actions, body: Record, robot: Robot) -> None:
+    if actions.has_pose:
+        raise _cannot_be_placed(robot)
+    if actions.lateral is not None:
+        raise InputError('Lateral needs Drive="Omni" in the registration')
+    is_whole = actions.left is not None and actions.right is not None
+    held = (0.0, 0.0) if is_whole else (float(body["left_in"]), float(body["right_in"]))
+    body["left_in"], body["right_in"] = motor_inputs(actions, held, robot)
+
+
+def _drive_omni(actions: Actions, body: Record, robot: Robot) -> None:
+    """Too much is scaled down together, which keeps the direction."""
+    if actions.has_pose or not actions.has_speed:
+        _drive_wheels(actions, body, robot)
+        if actions.has_power:
+            body["side_in"] = 0.0
+        return
+    top, left, right = float(body["max_speed"]), float(body["left_in"]), float(body["right_in"])
+    ahead = (right + left) / 2 if actions.linear is None else actions.linear / top
+    side = float(body["side_in"]) if actions.lateral is None else actions.lateral / top
+    spin = (
+        (right - left) / 2 if actions.angular is None else actions.angular * robot.extent[2] / top
+    )
+    scale = max(math.hypot(ahead, side) + abs(spin), 1.0)
+    body["left_in"], body["right_in"], body["side_in"] = (
+        (ahead - spin) / scale,
+        (ahead + spin) / scale,
+        side / scale,
+    )
+
+
+def _push_pose(actions: Actions, body: Record, robot: Robot) -> None:
+    if robot.type is BodyType.FIXED and actions.x is not None:
+        raise _cannot_be_placed(robot)
+    if not actions.has_pose or (actions.seq is not None and actions.seq <= body["seq"]):
+        return
+    if actions.seq is not None:
+        body["seq"] = actions.seq
+    if actions.x is not None:
+        body["pushed_x"], body["pushed_y"] = actions.x, actions.y
+    if actions.heading is not None:
+        body["pushed_heading"] = actions.heading
+    body["pushed_linear"], body["pushed_angular"] = actions.linear or 0.0, actions.angular or 0.0
+    body["pose_age"] = 0
