@@ -70,7 +70,7 @@ def trial(fault, flags, seconds, readings):
 
 
 def describe(process, links, seconds):
-    rate, _, jitter, served, memory = measure(process, links, seconds, 0.05)
+    rate, _, jitter, served, memory = measure(process, links, seconds, 0.05, echo=True)
     return f"{rate:.1f} | {jitter:.1f} | {served:.0%} | {memory:.0f} | {process.num_fds()}"
 
 

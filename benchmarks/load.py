@@ -95,15 +95,15 @@ def drive(links, seconds, ending=b"/>"):
     return arrivals, answers, echoes
 
 
-def measure(process, links, seconds, cycle_time):
+def measure(process, links, seconds, cycle_time, echo=False):
     """Cycles a second, CPU µs a robot-cycle, p99 jitter in ms, share of cycles served, and MB.
 
-    Among several, the first robot says something each cycle: its echo shows that it was obeyed.
+    With `echo` the first robot says something each cycle, which shows that it is obeyed.
     """
     before = sum(process.cpu_times()[:2])
-    ending = b"><Say>x</Say></Actions>" if len(links) > 1 else b"/>"
+    ending = b"><Say>x</Say></Actions>" if echo else b"/>"
     arrivals, answers, echoes = drive(links, seconds, ending)
-    obeyed = echoes / (len(arrivals) - 1) if len(links) > 1 else 1
+    obeyed = echoes / (len(arrivals) - 1) if echo else 1
     cpu = sum(process.cpu_times()[:2]) - before
     cycles, times = list(arrivals), list(arrivals.values())
     rate = (cycles[-1] - cycles[0]) / (times[-1] - times[0])

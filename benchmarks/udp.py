@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 
+import psutil
+
 from benchmarks.load import OURS, drive, join, measure, server, start_agents
 
 
@@ -13,11 +15,14 @@ def row(work, who, command, robots, cycle_time, seconds):
     with server(command, robots, cycle_time) as (process, port):
         links = start_agents(port, robots)
         drive(links, 1.5)
+        psutil.cpu_times_percent()
         rounds = [measure(process, links, seconds, cycle_time) for _ in range(3)]
     rate, cpu, jitter, answered, memory = map(statistics.median, zip(*rounds, strict=True))
+    stolen = psutil.cpu_times_percent().steal
     jitter = f"{jitter:.1f}" if robots > 1 else ""
     print(
-        f"| {work} | {who} | {rate:,.1f} | {cpu:.0f} | {jitter} | {answered:.0%} | {memory:.0f} |",
+        f"| {work} | {who} | {rate:,.1f} | {cpu:.0f} | {jitter} |"
+        f" {answered:.0%} | {memory:.0f} | {stolen:.0f} % |",
         flush=True,
     )
     for link in links:
@@ -40,8 +45,11 @@ def main():
     parser.add_argument("--ciber", help="the path of Ciber-Rato's simulator")
     parser.add_argument("--seconds", type=float, default=5)
     options = parser.parse_args()
-    print("| work | server | cycles/s | CPU µs a robot-cycle | p99 jitter, ms | served | MB |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| work | server | cycles/s | CPU µs a robot-cycle |"
+        " p99 jitter, ms | served | MB | stolen |"
+    )
+    print("|---" * 8 + "|")
     one_port = [*OURS, "--single-port"]
     for robots in (100, 1000):
         work = f"{robots:,} agents, 20 Hz"

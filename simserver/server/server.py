@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import math
+import os
 from collections.abc import Mapping
 from typing import Self
 
@@ -78,7 +79,8 @@ class Server:
 
     def _stay_alert(self) -> None:
         """Keep the loop from sleeping: waking it takes longer than a quick agent's answer."""
-        if self._loop.time() < self._alert_until:
+        if self._loop.time() < self._alert_until and hasattr(os, "sched_yield"):
+            os.sched_yield()  # The agent may be waiting for this very core.
             self._loop.call_soon(self._stay_alert)
         else:
             self._alert_until = 0.0

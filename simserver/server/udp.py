@@ -21,6 +21,7 @@ from simserver.server.settings import MAX_VIEWERS, Settings
 
 _READ = MAX_CLIENT_DATAGRAM + 1  # enough to tell that one is too long
 _SLICE = 0.001  # of reading the shared socket, before the clock gets a turn
+_BACKLOG = 4096  # more datagrams than a client's socket holds
 _SHARED_BUFFER = 2**23
 _CAN_SHARE_PORT = sys.platform == "linux"
 
@@ -90,6 +91,10 @@ class _OwnLine:
             self._socket.close()
             raise
         udp.loop.add_reader(self._socket, self._read)
+        with suppress(OSError):  # Until it was connected, anyone's datagram could land here.
+            for _ in range(_BACKLOG):
+                datagram, sender = self._socket.recvfrom(_READ)
+                udp.loop.call_soon(udp.on_datagram, sender, datagram)
 
     def send(self, datagram: bytes) -> None:
         try:
@@ -104,12 +109,11 @@ class _OwnLine:
 
     def _read(self) -> None:
         try:
-            # Until it was connected, anyone's datagram could land here.
-            datagram, address = self._socket.recvfrom(_READ)
+            datagram = self._socket.recv(_READ)
         except OSError as error:
             self._fail(error)
         else:
-            self._udp.on_datagram(address, datagram)
+            self._udp.on_datagram(self._address, datagram)
 
     def _fail(self, error: OSError) -> None:
         if isinstance(error, ConnectionError):  # Anything else loses one datagram at most.
@@ -117,9 +121,8 @@ class _OwnLine:
 
     def _part(self, missed_reply: bool) -> None:
         with suppress(OSError):  # The error overtakes its last words, which may be <Bye/>.
-            for _ in range(64):
-                datagram, address = self._socket.recvfrom(_READ)
-                self._udp.on_datagram(address, datagram)
+            for _ in range(_BACKLOG):
+                self._udp.on_datagram(self._address, self._socket.recv(_READ))
         if self._socket.fileno() >= 0:
             self._udp.on_loss(self._address, missed_reply)
 
