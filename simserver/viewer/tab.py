@@ -11,7 +11,7 @@ from simprotocol.replay import Frame
 from simprotocol.viewing import Drop
 from simserver.viewer.live import Live
 from simserver.viewer.overlays import Lines, outline, to_world
-from simserver.viewer.page import aim, on_floor, paragraph, show_overview, show_plan
+from simserver.viewer.page import PANEL, aim, on_floor, paragraph, show_overview, show_plan
 from simserver.viewer.pilot import Pilot
 from simserver.viewer.readout import describe, pictures
 from simserver.viewer.source import Source
@@ -86,6 +86,8 @@ class Tab:
         for key in [key for key in self._images if key[0] != self.chosen]:
             self._images.pop(key).remove()
         for label, image in pictures(measures) if measures else ():
+            zoom = max((PANEL - 40) // image.shape[1], 1)
+            image = image.repeat(zoom, 0).repeat(zoom, 1)
             if (key := (self.chosen, label)) not in self._images:
                 self._images[key] = self._client.gui.add_image(
                     image, label=label, format="png", order=40
