@@ -1,6 +1,6 @@
 """Fuzzes a reader with atheris: python -m benchmarks.fuzz datagram|lab|scenario|csv SECONDS.
 
-Anything but an InputError is a finding. Keep each as a case in tests/test_findings.py.
+Anything but an InputError is a finding. Keep each as a case in tests/test_readers.py.
 """
 
 import logging

@@ -1,4 +1,4 @@
-"""Each reader, driven to the end of what it feeds. Shared by the fuzzer and its findings."""
+"""Each reader, driven to the end of what it feeds. Shared by the fuzzer and the tests."""
 
 import itertools
 from contextlib import suppress

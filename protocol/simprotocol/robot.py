@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Any
 
-from simprotocol.binding import Attribute, Child, Children, ChildText, Message, OnUnknown
+from simprotocol.binding import Attribute, Child, Children, ChildText, Message, OnUnknown, write
 from simprotocol.errors import FieldError, InputError, quoted
 from simprotocol.markup import REPEAT_MARK, Element
 from simprotocol.radio import PACKETS_PER_CYCLE, Radio, Send
@@ -38,6 +38,7 @@ from simprotocol.values import (
 )
 
 FULL_POWER = 0.15
+SEND_BYTES = 7000
 MAX_CONES = 32
 MAX_ID = 9999
 
@@ -253,6 +254,9 @@ class Actions(Message, tag="Actions"):
             raise FieldError("x" if self.x is None else "y", "is missing: give both X and Y")
         if self.has_power and self.has_speed:
             raise InputError("give motor powers or speeds in one <Actions>, not both")
+        # Else a scenario would deliver in-process what no datagram can hold.
+        if self.send and sum(len(write(send).encode()) for send in self.send) > SEND_BYTES:
+            raise FieldError("send", f"may take {SEND_BYTES} bytes a cycle, all together")
 
     @property
     def has_power(self) -> bool:

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from simprotocol import Actions, BodyType, InputError, Packet, Radio, Robot, Send, Wall
+from simprotocol.codec import decode_from_client, encode
 from tests.support import room
 
 STEADY = Radio(shadowing=0, delay=0, jitter=0)
@@ -94,3 +95,11 @@ def test_sending_needs_a_radio():
     simulation = room()
     with pytest.raises(InputError, match="Radio"):
         simulation.act(simulation.add(Robot("a")), Actions(send=[Send("x")]))
+
+
+def test_what_a_robot_may_send_in_a_cycle_fits_one_datagram():
+    most = Actions(send=[Send(letter * 2000) for letter in "abc"])
+    assert decode_from_client(encode(most)) == most
+    for texts in ([letter * 2000 for letter in "abcd"], ["€" * 2000, "é" * 1000]):
+        with pytest.raises(InputError, match="7000 bytes"):
+            Actions(send=[Send(text) for text in texts])

@@ -10,7 +10,7 @@ from PIL import Image
 from pytest import approx
 
 from simagents.rosmap import FREE, OCCUPIED, UNKNOWN, write_ros_map
-from simprotocol import Actions, BodyType, Cone, InputError, Lab, Robot, Wall
+from simprotocol import Actions, BodyType, Cone, InputError, Lab, Laser, Robot, Wall
 from simserver import Simulation, load_world
 from simserver.cli.check import check
 from simserver.cli.convert import convert
@@ -162,7 +162,9 @@ def test_a_chair_drives_in_real_maps(name):
     x = keys["origin"][0] + (column - run) * size
     y = keys["origin"][1] + (len(pixels) - row - 0.5) * size
     simulation = Simulation(world)
-    simulation.add(Robot("chair", length=0.9, width=0.6, x=x, y=y, heading=0))
+    simulation.add(Robot("chair", length=0.9, width=0.6, x=x, y=y, heading=0, lasers=[Laser()]))
+    simulation.step()
+    assert simulation.measures(1).lasers[0][90] == approx(2, abs=1e-3)
     for _ in range(60):
         simulation.step({1: Actions(0.15, 0.15)})
     assert 1.05 < simulation.pose(1).x - x <= 1.55 + 1e-6 and simulation.collisions(1) > 0
