@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from types import ModuleType
 from typing import Any, get_type_hints
 
 from simprotocol import Actions, Agent, Briefing, InputError, Measures, Robot
@@ -29,6 +30,8 @@ BUNDLED = {
     "light": "simagents.light:Light",
 }
 
+_folders: dict[str, frozenset[str]] = {}  # of users' agents, with the modules loaded before
+
 
 def check_name(name: str, folder: Path) -> None:
     """What can be told without running the user's code."""
@@ -44,12 +47,33 @@ def check_name(name: str, folder: Path) -> None:
         raise InputError(f"there is no file {folder / home}")
 
 
+def _found_in(module: ModuleType | None) -> str:
+    """The folder that holds a Python module or package. Compiled ones cannot be loaded twice."""
+    spec = getattr(module, "__dict__", {}).get("__spec__")  # Lazy modules stay unloaded.
+    if spec and spec.submodule_search_locations:
+        return str(Path(next(iter(spec.submodule_search_locations))).parent)
+    return str(Path(spec.origin).parent) if spec and str(spec.origin).endswith(".py") else ""
+
+
+def _import_afresh_from(folder: str) -> None:
+    """An agent's imports look beside it, as a script's do, and keep nothing of an earlier one's."""
+    own = {
+        name
+        for name, module in list(sys.modules.items())
+        if "." not in name and name not in _folders.get(_found_in(module), {name})
+    }
+    for name in [name for name in sys.modules if name.partition(".")[0] in own]:
+        del sys.modules[name]
+    _folders.setdefault(folder, frozenset(sys.modules))
+    sys.path[:] = [folder, *(entry for entry in sys.path if entry != folder)]
+    importlib.invalidate_caches()
+
+
 def agent_class(name: str, folder: Path = Path()) -> Any:
     check_name(name, folder)
     home, _, class_name = BUNDLED.get(name.lower(), name).rpartition(":")
-    if name.lower() not in BUNDLED:  # Its own imports look beside it, as a script's do.
-        beside = str((folder / home).resolve().parent)
-        sys.path[:] = [beside, *(entry for entry in sys.path if entry != beside)]
+    if name.lower() not in BUNDLED:
+        _import_afresh_from(str((folder / home).resolve().parent))
     if home.endswith(".py"):
         spec = importlib.util.spec_from_file_location(f"agent_{Path(home).stem}", folder / home)
         assert spec and spec.loader

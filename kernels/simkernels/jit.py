@@ -4,7 +4,6 @@ import hashlib
 import os
 import re
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+import numba.core.event
 import numba.extending
 import numpy.typing as npt
 import platformdirs
@@ -64,17 +64,25 @@ def slicer(function: F) -> F:
     return cast(F, numba.njit(inline="always")(function))
 
 
+class _Notice(numba.core.event.Listener):  # type: ignore[misc]
+    def __init__(self, show: Callable[[], None]) -> None:
+        self._show = cache(show)  # once
+
+    def on_start(self, event: object) -> None:
+        self._show()
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
 @contextmanager
-def notice_if_slow(text: str, after: float = 1.5) -> Iterator[None]:
-    """Say what the wait is for, once it gets long."""
+def notice_if_compiling(text: str) -> Iterator[None]:
+    """Say what the wait is for, if the cache does not have the kernels."""
     console = Console(stderr=True)
     spinner = console.status(text)
     show = spinner.start if console.is_terminal else lambda: print(text, file=sys.stderr)
-    timer = threading.Timer(after, show)
-    timer.start()
     try:
-        yield
+        with numba.core.event.install_listener("numba:compile", _Notice(show)):
+            yield
     finally:
-        timer.cancel()
-        timer.join()
         spinner.stop()

@@ -96,6 +96,7 @@ class Conversation:
         raise LinkError(
             f"no server answered at {self._where} within {self._patience:g} s;"
             " start one with `simserver run`, or check the host and port"
+            " (behind NAT it needs --single-port)"
         )
 
     def _accept(self, reply: Reply, address: Any) -> None:

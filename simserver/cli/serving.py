@@ -14,7 +14,7 @@ import typer
 
 from simagents.commandline import FAILED
 from simagents.extras import require
-from simkernels.jit import notice_if_slow
+from simkernels.jit import notice_if_compiling
 from simprotocol import Lab
 from simprotocol.errors import printable
 from simserver.cli.terminal import Display
@@ -29,7 +29,7 @@ from simserver.world.world import World
 
 
 def compile_engine() -> None:
-    with notice_if_slow("compiling the engine; only the first start does this"):
+    with notice_if_compiling("compiling the engine; only the first start does this"):
         Simulation(World(Lab(1, 1))).compile()
 
 

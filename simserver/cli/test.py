@@ -79,7 +79,7 @@ def _save_maps(result: "Result", folder: Path, overwrite: bool) -> None:
 
 
 def describe(result: "Result", most: int = 12) -> str:
-    verdict = "PASS" if result.passed else "FAIL"
+    verdict = "PASS" if result.passed else "STOPPED" if result.stopped else "FAIL"
     lines = [f"{verdict} {result.scenario}, seed {result.seed}: {result.time:g} s simulated"]
     for name, facts in list(result.robots.items())[:most]:
         arrival = {None: "", False: "did not arrive, ", True: f"arrived after {facts['time']} s, "}

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from simkernels.jit import Record
-from simprotocol import Actions, Heard, InputError, Packet, Pose, Robot, Send
+from simprotocol import Actions, Heard, Packet, Pose, Robot, Send
 from simprotocol.binding import write
 from simprotocol.layout import Layout, Leds
 from simprotocol.radio import PACKETS_PER_CYCLE
 from simserver.engine.state import LAMPS
-from simserver.engine.steering import Steer, steering_of
+from simserver.engine.steering import Steer, check_actions, steering_of
 
 
 @dataclass
@@ -45,8 +45,7 @@ class Member:
 
     def obey(self, actions: Actions, body: Record) -> bool:
         """Take in all of the actions or none. Returns whether they go beyond motion."""
-        if actions.send and not self.robot.radio:
-            raise InputError("<Send> needs a <Radio> in the registration")
+        check_actions(actions, self.robot)
         self._steer(actions, body, self.robot)
         body["silent"] = 0
         if actions.lamp:

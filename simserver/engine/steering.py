@@ -1,4 +1,4 @@
-"""How actions reach a body's row: one way for each kind of body. Each checks before it writes."""
+"""How actions reach a body's row: one way for each kind of body."""
 
 import math
 from collections.abc import Callable
@@ -9,22 +9,28 @@ from simprotocol.robot import motor_inputs
 
 Steer = Callable[[Actions, Record, Robot], None]
 
+_PLACED = (BodyType.REAL, BodyType.FIXED)
+
 
 def steering_of(robot: Robot) -> Steer:
-    if robot.type in (BodyType.REAL, BodyType.FIXED):
+    if robot.type in _PLACED:
         return _push_pose
     return _drive_omni if robot.drive is Drive.OMNI else _drive_wheels
 
 
-def _cannot_be_placed(robot: Robot) -> InputError:
-    return InputError(f'a {robot.type} robot cannot set its pose; register with Type="Real"')
+def check_actions(actions: Actions, robot: Robot) -> None:
+    """Refuse what this body cannot do."""
+    if actions.send and not robot.radio:
+        raise InputError("<Send> needs a <Radio> in the registration")
+    if actions.has_pose and robot.type is not BodyType.REAL:
+        is_turning_a_mount = robot.type is BodyType.FIXED and actions.x is None
+        if not is_turning_a_mount:
+            raise InputError(f'a {robot.type} robot cannot set its pose; register with Type="Real"')
+    if actions.lateral is not None and robot.drive is not Drive.OMNI and robot.type not in _PLACED:
+        raise InputError('Lateral needs Drive="Omni" in the registration')
 
 
 def _drive_wheels(actions: Actions, body: Record, robot: Robot) -> None:
-    if actions.has_pose:
-        raise _cannot_be_placed(robot)
-    if actions.lateral is not None:
-        raise InputError('Lateral needs Drive="Omni" in the registration')
     is_whole = actions.left is not None and actions.right is not None
     held = (0.0, 0.0) if is_whole else (float(body["left_in"]), float(body["right_in"]))
     body["left_in"], body["right_in"] = motor_inputs(actions, held, robot)
@@ -32,7 +38,7 @@ def _drive_wheels(actions: Actions, body: Record, robot: Robot) -> None:
 
 def _drive_omni(actions: Actions, body: Record, robot: Robot) -> None:
     """Too much is scaled down together, which keeps the direction."""
-    if actions.has_pose or not actions.has_speed:
+    if not actions.has_speed:
         _drive_wheels(actions, body, robot)
         if actions.has_power:
             body["side_in"] = 0.0
@@ -52,8 +58,6 @@ def _drive_omni(actions: Actions, body: Record, robot: Robot) -> None:
 
 
 def _push_pose(actions: Actions, body: Record, robot: Robot) -> None:
-    if robot.type is BodyType.FIXED and actions.x is not None:
-        raise _cannot_be_placed(robot)
     if not actions.has_pose or (actions.seq is not None and actions.seq <= body["seq"]):
         return
     if actions.seq is not None:

@@ -40,6 +40,10 @@ class EmulatedChair:
         return self._simulation.collisions(self._id)
 
     @property
+    def is_touching(self) -> bool:
+        return bool(self._simulation.bodies[0]["collision"])
+
+    @property
     def clearance(self) -> float:
         return float(self._simulation.gaps()[0, 0])
 

@@ -30,6 +30,7 @@ class Judge:
         self._goals = {role.id: list(role.entry.goals) for role in roles if role.entry.goals}
         self._hits: dict[int, list[int]] = {role.id: [] for role in roles}
         self._counts = np.zeros(len(roles), int)
+        self._touching = [False] * len(roles)
         self._arrivals: dict[int, int] = {}
         self._settled_at: int | None = None
         drivers = [
@@ -45,25 +46,31 @@ class Judge:
         poses = np.column_stack([bodies["x"], bodies["y"], bodies["heading"]])
         self._digest.update(poses.tobytes())
         rows = np.column_stack([poses, simulation.gaps()[order], bodies["lamp"]])
-        for index in np.flatnonzero(bodies["collisions"] > self._counts).tolist():
-            self._hits[index + 1].append(int(bodies["hit"][index]))
-        self._counts = bodies["collisions"]
-        for role in roles:
-            if role.chair:  # Its true pose, rather than the odometry that it reports.
-                rows[role.id - 1, :4] = (
-                    *role.chair.pose,
-                    min(rows[role.id - 1, 3], role.chair.clearance),
-                )
+        counts, hit = bodies["collisions"], bodies["hit"]
+        for index, chair in enumerate(role.chair for role in roles):
+            if chair:  # Its true pose, rather than the odometry that it reports.
+                rows[index, :4] = (*chair.pose, min(rows[index, 3], chair.clearance))
+                counts[index] += chair.collisions
+                if self._touching[index]:  # A wall that is in both its worlds counts once.
+                    self._counts[index] = counts[index]
+                self._touching[index] = chair.is_touching or bodies["collision"][index]
+                hit[index] = 0 if chair.is_touching else hit[index]
+        for index in np.flatnonzero(counts > self._counts).tolist():
+            self._hits[index + 1].append(int(hit[index]))
+        self._counts = counts
         self._rows.append(rows)
         self._follow_goals(rows[:, :3].tolist())
 
-        states = bodies["state"].tolist()
-        is_settled = all(id in self._arrivals or states[id - 1] >= FINISHED for id in self._awaited)
+        self._states = bodies["state"].tolist()
+        is_settled = all(map(self.is_settled, self._awaited))
         if self._awaited and is_settled and self._settled_at is None:
             self._settled_at = simulation.time
         spec, tick = self._stage.scenario.spec, self._cycle_time + 1e-12
         settled_for = -math.inf if self._settled_at is None else simulation.time - self._settled_at
         self.done = simulation.time * tick >= spec.time_limit or settled_for * tick >= spec.linger
+
+    def is_settled(self, id: int) -> bool:
+        return id in self._arrivals or self._states[id - 1] >= FINISHED
 
     def _follow_goals(self, poses: list[list[float]]) -> None:
         for id, goals in self._goals.items():
@@ -79,7 +86,7 @@ class Judge:
         for role in self._stage.roles:
             own, chair = rows[:, role.id - 1], role.chair
             robot = chair.robot if chair else self._simulation.members[role.id].robot
-            hits = self._hits[role.id] + [0] * (chair.collisions if chair else 0)
+            hits = self._hits[role.id]
             lab = chair.lab if chair else self._simulation.world.lab
             track = Track(robot, self._cycle_time, own[:, :3], lab, own[:, 3:5], own[:, 5], hits)
             track.goals, track.route = role.entry.goals, role.entry.route
@@ -107,6 +114,10 @@ class Judge:
                 *unmeasured(own, [robots[name]]),
             )
             failures += [f"{name}: {miss}" for miss in found]
+            if role.id in simulation.removed and not (
+                role.entry.leaves and track.arrival is not None
+            ):
+                failures.append(f"{name}: a viewer removed it")
         failures = [error] if error else [*failures, *unmeasured(common, list(robots.values()))]
         digest, time = self._digest.hexdigest()[:32], round(simulation.time * self._cycle_time, 6)
         return Result(

@@ -76,7 +76,10 @@ class Limit(Section):
 
 def _limit(bare: str) -> Any:
     def read(value: Any) -> Any:
-        return value if isinstance(value, dict) else {} if value in (None, "any") else {bare: value}
+        limits = value if isinstance(value, dict) else {bare: value}
+        if not limits or None in limits.values():
+            raise ValueError("is empty; give a number, or any")
+        return {} if value == "any" else limits
 
     shapes = Real | Literal["any"] | dict[Literal["min", "max"], Real]
     return Annotated[Limit, BeforeValidator(read, json_schema_input_type=shapes)]

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from functools import partial
 
 from simagents.catalog import BUNDLED, Adapted, make_agent
 from simagents.chairs import INTELLWHEELS, MODELS
 from simagents.claims import Claims
 from simagents.hardware.modes import OnChair
 from simagents.hardware.serialchair import SerialChair
-from simprotocol import Agent, BodyType, Briefing, Kind, Robot
+from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Robot
+from simprotocol.errors import advice, quoted
 from simserver.engine.simulation import Simulation
 from simserver.experiments.emulator import EmulatedChair, SteppedPort
 from simserver.experiments.scenario import Scenario, blaming
@@ -48,6 +50,11 @@ class Stage:
     def blaming(self, index: int, *keys: str) -> AbstractContextManager[None]:
         return blaming(self.scenario.path, self.scenario.document, "robots", index, *keys)
 
+    def recast(self) -> None:
+        """New agents and emulated chairs, as at the start."""
+        for role in self.roles:
+            self._equip(role, self._agent(role.entry))
+
     def claims(self) -> dict[int, Claims]:
         claims = {}
         for role in self.roles:
@@ -64,21 +71,26 @@ class Stage:
             agent = self._agent(entry)
         with self.blaming(index, "body"):
             robot = replace(body_of(entry, agent), id=id)
+            names = [other.name for other in self.scenario.spec.robots]
+            for name in (mount.name for mount in robot.reads if mount.name not in names):
+                raise InputError(f"there is no mount {quoted(name)} to read; {advice(name, names)}")
         with self.blaming(index, "start"):
             simulation.add(replace(robot, type=BodyType.REAL) if entry.hardware else robot)
             briefing = replace(
                 brief(simulation, id), lab=self.scenario.stated_lab, goals=tuple(entry.goals)
             )
-            role = Role(id, entry, briefing.robot, briefing)
-            if entry.hardware:
-                world = self.scenario.world
-                lab = replace(briefing.lab, walls=(*briefing.lab.walls, *entry.hardware.obstacles))
+        role = Role(id, entry, briefing.robot, briefing)
+        self._equip(role, agent)
+        return role
+
+    def _equip(self, role: Role, agent: Agent | None) -> None:
+        entry, briefing, hardware = role.entry, role.briefing, role.entry.hardware
+        if hardware:
+            with self.blaming(role.id - 1, "start"):
+                lab = replace(briefing.lab, walls=(*briefing.lab.walls, *hardware.obstacles))
+                world = replace(self.scenario.world, lab=lab)
                 role.chair = EmulatedChair(
-                    replace(world, lab=lab),
-                    robot,
-                    briefing.seed,
-                    entry.hardware.drift,
-                    entry.hardware.dropouts,
+                    world, role.robot, briefing.seed, hardware.drift, hardware.dropouts
                 )
         if agent:
             role.report = getattr(agent, "report", None)
@@ -87,10 +99,10 @@ class Stage:
                 from simagents.shared import SharedControl
 
                 agent = SharedControl(agent)
-            if role.chair and entry.hardware:
-                agent = OnChair(agent, SerialChair(SteppedPort(role.chair)), entry.hardware.merge)
-            role.agent = Supervised(agent, self._supervisor)
-        return role
+            if role.chair and hardware:
+                agent = OnChair(agent, SerialChair(SteppedPort(role.chair)), hardware.merge)
+            blaming = partial(self.blaming, role.id - 1, "agent")
+            role.agent = Supervised(agent, self._supervisor, blaming)
 
     def _agent(self, entry: Entry) -> Agent | None:
         if entry.agent is None or entry.is_remote:

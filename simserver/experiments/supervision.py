@@ -5,19 +5,26 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import TypeVar
 
 from simprotocol import Actions, Agent, BodyType, Briefing, InputError, Measures
 from simprotocol.agent import answer, prepare
+from simserver.engine.steering import check_actions
 
 T = TypeVar("T")
 
 STARTUP = 4  # times the agent timeout, for loading, preparing and joining
 
-_PLUMBING = {("simprotocol", "agent.py"), ("simagents", "catalog.py"), ("experiments", "stage.py")}
+_PLUMBING = {
+    ("engine", "steering.py"),
+    ("simprotocol", "agent.py"),
+    ("simagents", "catalog.py"),
+    ("experiments", "stage.py"),
+}
 
 
 class AgentFailure(Exception):
@@ -94,19 +101,27 @@ class Supervisor:
 
 
 class Supervised:
-    def __init__(self, agent: Agent, supervisor: Supervisor) -> None:
+    def __init__(
+        self,
+        agent: Agent,
+        supervisor: Supervisor,
+        blaming: Callable[[], AbstractContextManager[None]],
+    ) -> None:
         self._agent, self._supervisor, self.registration = agent, supervisor, agent.registration
+        self._blaming = blaming  # its place in the scenario
 
     def prepare(self, briefing: Briefing) -> None:
-        with self._supervisor.calling(self.registration.name, STARTUP):
+        with self._blaming(), self._supervisor.calling(self.registration.name, STARTUP):
             prepare(self._agent, briefing)
 
     def act(self, measures: Measures) -> Actions:
         with self._supervisor.calling(self.registration.name):
             actions = answer(self._agent, measures) or Actions()
-            if actions.has_pose and self.registration.type is not BodyType.REAL:
+            if actions.x is not None and self.registration.type is not BodyType.REAL:
                 raise InputError("only a robot that the scenario makes Real may set its pose")
-            return actions
+            # A server would ignore what it cannot use, and in lockstep wait for ever.
+            check_actions(actions, self.registration)
+            return actions if actions.time is None else replace(actions, time=None)
 
 
 def _is_ours(error: BaseException) -> bool:

@@ -63,13 +63,12 @@ class Hub:
         self._pace = Pace(clock())
         self._stood_at = clock()
         self._run = 0
-        self._waits = settings.wait
         self._shows_actions = log.isEnabledFor(logging.DEBUG)
         self._begin()
 
     def _begin(self) -> None:
         self._awaited_robots = self.settings.wait_for
-        self.running = not (self._waits or self.settings.wait_for)
+        self.running = not (self.settings.wait or self.settings.wait_for)
         self._announced = self.running and not self.roster.agents  # Agents know that it runs.
         self._is_single_step = False
         self._turn = Turn()
@@ -272,8 +271,7 @@ class Hub:
             case _:
                 raise InputError(f"only a robot may send <{message.tag}>")
 
-    def start(self, also_after_resets: bool = False) -> None:
-        self._waits &= not also_after_resets
+    def start(self) -> None:
         self._is_single_step = False
         if not self.running:
             self.running, self._announced, self._awaited_robots = True, False, 0

@@ -7,7 +7,7 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from simprotocol import Actions, InputError, Link, Robot
+from simprotocol import Actions, InputError, Link, Remove, Reset, Robot, View
 from simserver.experiments.running import FULL_SPEED, play
 from simserver.experiments.scenario import load_scenario
 from tests.support import SIMSERVER, free_port, until
@@ -132,3 +132,82 @@ def test_an_external_agent_takes_the_open_seat_and_is_not_told_the_obstacles(tmp
         4,
         0.9,
     )
+
+
+@pytest.mark.parametrize("statement", ["sys.exit(0)", "import os; os._exit(0)"])
+def test_a_command_that_leaves_does_not_coast_to_a_pass(tmp_path, statement):
+    assert "left before" in run(tmp_path, AS_COMMAND, statement).failures[0]
+
+
+@pytest.mark.parametrize("udp", [False, True])
+@pytest.mark.parametrize(
+    ("orders", "cause"), [("lateral=1", "Omni"), ("send=[simprotocol.Send('a')]", "Radio")]
+)
+def test_orders_that_the_body_cannot_obey_fail_the_run(tmp_path, orders, cause, udp):
+    (failure,) = run(tmp_path, AS_CLASS, f"return Actions({orders})", udp).failures
+    assert failure.startswith("chair:") and cause in failure
+
+
+def test_each_run_gets_its_own_helper_modules(tmp_path):
+    for name, power in (("ahead", 0.15), ("back", -0.15)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "gains.py").write_text(f"POWERS = [{power}]")
+        (tmp_path / name / "s.yaml").write_text(SCENARIO % AS_CLASS)
+        (tmp_path / name / "mine.py").write_text(
+            "from gains import POWERS\nfrom simprotocol import Actions\nPOWER = POWERS.pop()\n"
+            "class Mine:\n    def act(self, measures): return Actions(POWER, POWER)"
+        )
+    results = [play(load_scenario(tmp_path / n / "s.yaml")) for n in ("ahead", "back", "ahead")]
+    assert [result.robots["chair"]["reached"] for result in results] == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("agent: wander, expect: {collisions: }", "collisions is empty"),
+        ("agent: wander, expect: {collisions: {max: }}", "collisions is empty"),
+        ("body: {reads: [{name: nope}]}", "no mount"),
+        ("agent: window, model: intellwheels", "laser"),
+    ],
+)
+def test_a_mistake_in_the_scenario_names_its_line(tmp_path, more, cause):
+    with pytest.raises(InputError, match=rf"s\.yaml:5: .*{cause}"):
+        run(tmp_path, more)
+
+
+def test_an_emulated_chair_hits_a_mapped_wall_once(tmp_path):
+    more = f"{AS_CLASS}, hardware: {{drift: 0}}}}\nlinger: 15\nexpect: {{collisions: 1"
+    result = run(tmp_path, more)
+    assert result.passed and result.robots["chair"]["collisions"] == 1
+
+
+def interrupted(tmp_path, driver, message):
+    """A second robot keeps the run going. The viewer speaks once the first has left the floor."""
+    port = free_port()
+    slow = "name: slow, start: [1, 8], goals: [[8, 8]], agent: 'mine.py:Mine'"
+
+    def view():
+        with Link(View(), port=port) as link:
+            while getattr(link.receive(), "time", 0) < 45:
+                pass
+            link.send(message)
+
+    both = f"{driver}, leaves: true}}\n  - {{{slow}"
+    thread = threading.Thread(target=view)
+    thread.start()
+    result = run(tmp_path, both, udp=True, port=port, speed=15)
+    thread.join()
+    return result, run(tmp_path, both)
+
+
+@pytest.mark.parametrize("driver", [AS_COMMAND, f"{AS_CLASS}, hardware: {{}}"])
+def test_a_reset_equals_a_fresh_start(tmp_path, driver, caplog):
+    caplog.set_level("INFO", "simserver")
+    after_reset, fresh = interrupted(tmp_path, driver, Reset())
+    assert "reset to cycle 0" in caplog.text
+    assert fresh.passed and fresh.robots["chair"]["time"] < 4.5 and after_reset == fresh
+
+
+def test_removing_a_robot_is_no_way_to_pass(tmp_path):
+    result, _ = interrupted(tmp_path, AS_CLASS, Remove(2))
+    assert "slow: a viewer removed it" in result.failures

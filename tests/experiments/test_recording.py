@@ -158,3 +158,15 @@ def test_nothing_is_overwritten_unasked(tmp_path, recorded):
         result = simserver(*command, tmp_path / "mine.csv")
         assert result.returncode == 2 and "--force" in result.stderr
     assert (tmp_path / "mine.csv").read_text() == "precious"
+
+
+def test_force_keeps_the_old_file_until_a_cycle_has_run(tmp_path):
+    path = tmp_path / "run.mcap"
+    path.write_bytes(b"old")
+    for steps in (0, 1):
+        simulation = room()
+        with Outputs(record=path, overwrite=True).attached(simulation):
+            for _ in range(steps):
+                simulation.step()
+        assert (path.read_bytes() == b"old") == (steps == 0)
+        assert list(tmp_path.iterdir()) == [path]

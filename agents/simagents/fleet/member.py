@@ -14,7 +14,7 @@ from simagents.fleet.roadmap import Space, is_free, plan
 from simagents.fleet.traffic import Plan, Traffic, announcement
 from simagents.navigation.floor import OPEN_FLOOR, downhill, goal_distances, wall_distances
 from simagents.tracker import Tracker, clamp
-from simkernels.jit import notice_if_slow
+from simkernels.jit import notice_if_compiling
 from simprotocol import Actions, Briefing, Drive, InputError, Measures, Send
 
 _MARGIN = 0.5  # that a plan keeps from others
@@ -29,7 +29,7 @@ _CHECK_EVERY = 1.0
 
 @cache
 def _warm_up() -> None:
-    with notice_if_slow("compiling the planner; only the first start does this"):
+    with notice_if_compiling("compiling the planner; only the first start does this"):
         space = Space(np.zeros((0, 7)), OPEN_FLOOR, (0.0, 0.0, 1.0, 1.0), 1.0)
         for reach in (0.0, 9.0):
             plan(space, (0.0, 0.0, 0.0), (1.0, 1.0), 1.0, 1.0, reach, np.zeros((1, 4)))

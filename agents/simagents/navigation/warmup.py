@@ -9,13 +9,13 @@ from simagents.navigation.clearance import Outline, Surroundings, least_clearanc
 from simagents.navigation.floor import OPEN_FLOOR
 from simagents.navigation.search import find_path
 from simagents.navigation.sightings import Sightings
-from simkernels.jit import notice_if_slow
+from simkernels.jit import notice_if_compiling
 from simprotocol import Briefing, ConeReading, Goal, Lab, Measures, Parameters
 
 
 @cache
 def warm_up() -> None:
-    with notice_if_slow("compiling the planner; only the first start does this"):
+    with notice_if_compiling("compiling the planner; only the first start does this"):
         sightings = Sightings(Briefing(INTELLWHEELS, Parameters(), Lab(1, 1)), OPEN_FLOOR)
         sightings.update((0.0, 0.0, 0.0), Measures(0, {0: ConeReading(1, 1)}), 0.0)
         near = Surroundings(Outline.of(INTELLWHEELS), OPEN_FLOOR, sightings.points)

@@ -1,6 +1,7 @@
 """Writes a file from a thread, so that a slow or full disk cannot stop the simulation."""
 
 import logging
+import os
 import queue
 import threading
 from collections.abc import Callable
@@ -20,7 +21,11 @@ log = logging.getLogger("simserver")
 
 class Sink:
     def __init__(self, path: Path, overwrite: bool) -> None:
+        self._path, self._failed = path.resolve(), False
+        self._older: Path | None = None  # kept until the run has something to replace it with
         try:
+            if overwrite and path.is_file():
+                self._older = self._path.rename(f"{self._path}.{os.getpid()}.old")
             self.file = path.open("wb" if overwrite else "xb")
         except FileExistsError:
             raise InputError(
@@ -28,7 +33,6 @@ class Sink:
             ) from None
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}", file=path) from None
-        self._path, self._failed = path, False
         self.flush: Callable[[], None] = self.file.flush
         self._jobs: queue.Queue[Callable[[], object] | None] = queue.Queue(_BACKLOG)
         self._thread = threading.Thread(target=self._work, daemon=True)
@@ -47,6 +51,8 @@ class Sink:
             self._thread.join(30)
         if not keep and self._path.is_file():
             self._path.unlink()
+        if self._older:
+            self._older.unlink() if keep else self._older.rename(self._path)
 
     def _work(self) -> None:
         flushed_at = monotonic()
