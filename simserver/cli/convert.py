@@ -10,8 +10,7 @@ from simagents.outputs import check_target, writing
 from simprotocol import InputError, Lab
 from simprotocol.binding import write
 from simprotocol.errors import printable
-
-Force = Annotated[bool, Option("--force", help="Write over files that exist.")]
+from simserver.cli.options import Force
 
 _RESOLUTION = 0.05
 _FORMATS = {"ros": "a ROS map", "dxf": "a DXF plan"}

@@ -17,7 +17,7 @@ from simagents.outputs import check_target
 from simprotocol import InputError
 from simprotocol.lab import MAX_EXTENT
 from simprotocol.values import COORDINATE
-from simserver.cli.convert import Force
+from simserver.cli.options import Force
 
 if TYPE_CHECKING:
     from shapely import Polygon

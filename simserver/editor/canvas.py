@@ -91,21 +91,9 @@ class Canvas:
 
 
 def _view(robot: Robot) -> RobotView:
-    front, rear, side = robot.extent
-    return RobotView(
-        robot.name,
-        robot.id,
-        0,
-        RobotState.STOPPED,
-        Pose(robot.x or 0, robot.y or 0, robot.heading or 0),
-        type=robot.type,
-        length=front + rear,
-        width=2 * side,
-        com=front / (front + rear),
-        radius=robot.radius,
-        kind=robot.look,
-        top=min(robot.tallness, 0.3 if robot.type is BodyType.DOOR else 0.8),
-    )
+    pose = Pose(robot.x or 0, robot.y or 0, robot.heading or 0)
+    view = RobotView.of(robot, 0, RobotState.STOPPED, pose, False, 0, False)
+    return replace(view, top=min(view.top, 0.3 if robot.type is BodyType.DOOR else 0.8))
 
 
 def _outlines(shape: BaseGeometry, colour: Colour) -> Iterator[Stroke]:

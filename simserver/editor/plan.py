@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from simagents.catalog import BUNDLED, make_agent
 from simprotocol import BodyType, InputError, Lab, Robot
 from simserver.editor.things import Spot, Thing, mark_thing, robot_things, wall_thing
-from simserver.experiments.scenario import blaming, parse_scenario
+from simserver.experiments.scenario import blaming, lab_of, parse_scenario
 from simserver.experiments.spec import Entry, Spec
 from simserver.experiments.stage import Stage, body_of
 from simserver.experiments.supervision import Supervisor
@@ -74,18 +74,8 @@ class Plan:
 
     def _lab(self) -> Lab:
         """With the obstacles, which sensors see too."""
-        floor = self.spec.lab
-        if floor.file:
-            lab = _lab_in(floor.file, self._path.parent)
-        else:
-            lab = Lab(floor.width or 0, floor.height or 0, x=floor.x, y=floor.y)
-        return replace(
-            lab,
-            walls=(*lab.walls, *floor.walls, *self.spec.obstacles),
-            beacons=(*lab.beacons, *floor.beacons),
-            targets=(*lab.targets, *floor.targets),
-            magnets=(*lab.magnets, *floor.magnets),
-        )
+        lab = lab_of(self.spec.lab, self._path.parent, _lab_in)
+        return replace(lab, walls=(*lab.walls, *self.spec.obstacles))
 
     def _robot(self, index: int, entry: Entry) -> Robot:
         profile, name = profile_named(self.spec.profile), entry.agent or ""

@@ -107,14 +107,14 @@ def travel(body: Record) -> float:
 class Table:
     """Rows that grow at the end in amortised constant time."""
 
-    def __init__(self, dtype: np.dtype[Any], *row_shape: int) -> None:
-        self._store = np.zeros((4, *row_shape), dtype)
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self._store = np.zeros(4, dtype)
         self.rows: Array = self._store[:0]
 
     def append(self, rows: Array) -> None:
         start, end = len(self.rows), len(self.rows) + len(rows)
         if end > len(self._store):
-            self._store = np.zeros((2 * end, *self._store.shape[1:]), self._store.dtype)
+            self._store = np.zeros(2 * end, self._store.dtype)
             self._store[:start] = self.rows
         self._store[start:end] = rows
         self.rows = self._store[:end]

@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from simagents.catalog import BUNDLED
-from simprotocol import RobotState
 from simserver.engine.simulation import Simulation
 from simserver.experiments.judge import Judge
 from simserver.experiments.networked import Performance, seats_of
 from simserver.experiments.reaper import reaping
 from simserver.experiments.recording.attach import Outputs
 from simserver.experiments.scenario import Scenario, load_scenario
-from simserver.experiments.stage import Stage
+from simserver.experiments.stage import Stage, let_act
 from simserver.experiments.supervision import AgentFailure, Supervisor
 from simserver.experiments.verdict import STOPPED, Result
 from simserver.server.roster import Seat
@@ -76,12 +75,7 @@ def _in_process(stage: Stage, judge: Judge) -> None:
     for id, agent in agents.items():
         agent.prepare(stage.roles[id - 1].briefing)
     while not judge.done:
-        for id, agent in list(agents.items()):
-            measures = simulation.measures(id)
-            if measures.end_led or simulation.state(id) is RobotState.REMOVED:
-                del agents[id]
-            else:
-                simulation.act(id, agent.act(measures))
+        let_act(agents, simulation)
         simulation.step()
         judge.observe()
 

@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -67,7 +67,7 @@ def parse_scenario(text: str, path: Path, name: str) -> Scenario:
     document = Document(text)
     spec = _validate(document)
     with blaming(path, document, "lab"):
-        lab = _lab(spec.lab, path.parent)
+        lab = lab_of(spec.lab, path.parent)
     profile = profile_named(spec.profile)
     with blaming(path, document, "parameters"):
         given = spec.parameters.given() if spec.parameters else {}
@@ -149,9 +149,9 @@ def command_words(command: str | list[str]) -> list[str]:
     return words
 
 
-def _lab(floor: Floor, folder: Path) -> Lab:
+def lab_of(floor: Floor, folder: Path, load: Callable[[str, Path], Lab] = load_lab) -> Lab:
     lab = (
-        load_lab(floor.file, folder)
+        load(floor.file, folder)
         if floor.file
         else Lab(floor.width or 0, floor.height or 0, x=floor.x, y=floor.y)
     )

@@ -10,7 +10,7 @@ from simagents.chairs import INTELLWHEELS, MODELS
 from simagents.claims import Claims
 from simagents.hardware.modes import OnChair
 from simagents.hardware.serialchair import SerialChair
-from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Robot
+from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Robot, RobotState
 from simprotocol.errors import advice, quoted
 from simserver.engine.simulation import Simulation
 from simserver.experiments.emulator import EmulatedChair, SteppedPort
@@ -116,6 +116,16 @@ class Stage:
             if not isinstance(getattr(agent, "registration", INTELLWHEELS), Robot):
                 raise TypeError("registration must be a simprotocol.Robot")
             return agent
+
+
+def let_act(agents: dict[int, Supervised], simulation: Simulation) -> None:
+    """One cycle's orders, in-process. Those that have finished or left are dropped."""
+    for id, agent in list(agents.items()):
+        measures = simulation.measures(id)
+        if measures.end_led or simulation.state(id) is RobotState.REMOVED:
+            del agents[id]
+        else:
+            simulation.act(id, agent.act(measures))
 
 
 def body_of(entry: Entry, agent: Agent | None) -> Robot:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Sequence
 from importlib.metadata import version
 from itertools import count
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simagents.outputs import writing
 from simkernels.jit import Array
 from simprotocol import InputError
 from simserver.experiments.batch.plan import Run
@@ -56,14 +56,8 @@ class Store:
         return {name: np.array(rows) for name, rows in json.loads(paths).items()}
 
     def write(self, name: str, text: str) -> None:
-        """Whole or not at all."""
-        path = self.folder / name
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
-            draft.write_bytes(text.encode(errors="backslashreplace"))
-            draft.replace(path)
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+        with writing(self.folder / name, overwrite=True) as file:
+            file.write(text.encode(errors="backslashreplace"))
 
 
 def _name(run: Run) -> str:

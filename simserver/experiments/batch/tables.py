@@ -9,6 +9,7 @@ from lxml import etree
 
 from simprotocol.errors import printable
 from simserver.experiments.batch.plan import Run, Variant
+from simserver.experiments.recording.export import as_text
 from simserver.experiments.verdict import Result
 
 Results = Mapping[Run, Result]
@@ -55,12 +56,11 @@ def as_csv(results: Results) -> str:
 
 
 def _cell(value: Any) -> Any:
-    """A spreadsheet takes text that starts like a formula for one, unless a quote leads it."""
     if not isinstance(value, str):
         return value
     text = printable(value.replace("\n", " | "))
     is_number = text.removeprefix("-").replace(".", "", 1).isdecimal()
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number else text
+    return text if is_number else as_text(text)
 
 
 def as_junit(results: Results) -> str:

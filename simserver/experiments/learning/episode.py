@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy.typing as npt
 
 from simagents.policy import Observation, Observer, orders
-from simprotocol import Actions, Agent, Briefing, InputError, Measures, RobotState
+from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.agent import answer, prepare
 from simserver.engine.simulation import Simulation
 from simserver.experiments.judge import Judge
 from simserver.experiments.learning.rewards import Outcome
 from simserver.experiments.learning.task import Task
-from simserver.experiments.stage import Role
+from simserver.experiments.stage import Role, let_act
 
 _HALT = Actions(left=0, right=0)
 
@@ -112,7 +112,7 @@ class Episode:
         checked = [(each, orders(actions[name], each.robot)) for name, each in learners.items()]
         for learner, given in checked:
             learner.act(given)
-        self._let_others_act()
+        let_act(self._others, simulation)
         simulation.step()
         if self._judge:
             self._judge.observe()
@@ -127,12 +127,3 @@ class Episode:
             if has_ended or is_cut:  # It stays on the floor, in the others' way.
                 simulation.act(learners.pop(name).id, _HALT)
         return steps
-
-    def _let_others_act(self) -> None:
-        simulation = self._simulation
-        for id, agent in list(self._others.items()):
-            measures = simulation.measures(id)
-            if measures.end_led or simulation.state(id) is RobotState.REMOVED:
-                del self._others[id]
-            else:
-                simulation.act(id, agent.act(measures))
