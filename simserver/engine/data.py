@@ -47,8 +47,8 @@ class Data:
             raise InputError(f"there is no robot with Id {id}") from None
 
     def pose(self, id: int) -> Pose:
-        body = self.bodies[self.member(id).index]
-        return Pose(body["x"], body["y"], body["heading"])
+        bodies, row = self.bodies, self.member(id).index
+        return Pose(bodies["x"][row], bodies["y"][row], bodies["heading"][row])
 
     def scene(self) -> Scene:
         """With readings brought up to date if bodies have come or gone."""

@@ -9,7 +9,7 @@ from simprotocol.wire.layout import Layout, Leds
 from simserver.engine.bodies import LAMPS
 from simserver.engine.motion.steering import Steer, check_actions, steering_of
 from simserver.world.world import World
-from simsupport.jit import Record
+from simsupport.jit import Records
 
 
 @dataclass
@@ -42,13 +42,13 @@ class Member:
     def _steer(self) -> Steer:
         return steering_of(self.robot)
 
-    def obey(self, actions: Actions, body: Record) -> bool:
+    def obey(self, actions: Actions, bodies: Records) -> bool:
         """Take in all of the actions or none. Returns whether they go beyond motion."""
         check_actions(actions, self.robot)
-        self._steer(actions, body, self.robot)
-        body["silent"] = 0
+        self._steer(actions, bodies, self.index, self.robot)
+        bodies["silent"][self.index] = 0
         if actions.lamp:
-            body["lamp"] = LAMPS.index(actions.lamp)
+            bodies["lamp"][self.index] = LAMPS.index(actions.lamp)
         if actions.send:  # The network may repeat a datagram, but that sends nothing twice.
             self.outbox = list(dict.fromkeys((*self.outbox, *actions.send)))[:PACKETS_PER_CYCLE]
 

@@ -8,7 +8,6 @@ from typing import Any
 from simprotocol import Actions, InputError, Measures, Pose, Robot, RobotState
 from simprotocol.messages.measures import Readings
 from simprotocol.messages.robot import MAX_ID
-from simprotocol.wire.layout import Phase
 from simserver.engine.bodies import STATES
 from simserver.engine.data import Data
 from simserver.engine.leds import follow_leds
@@ -59,8 +58,7 @@ class Simulation:
     def act(self, id: int, actions: Actions) -> None:
         """Give a robot orders for the next step. Several merge, the last value winning."""
         data = self.data
-        member = data.member(id)
-        if member.obey(actions, data.bodies[member.index]):
+        if data.member(id).obey(actions, data.bodies):
             data.speech.signalling.add(id)
         for journal in data.journals:
             journal.note("act", id, actions)
@@ -120,6 +118,8 @@ class Simulation:
         """Whether the robot is running, returning, finished or removed."""
         return STATES[int(self.data.bodies["state"][self.data.member(id).index])]
 
-    def _sensed_by(self, member: Member, news: dict[str, Any]) -> Measures:
-        phase, numbers = Phase(self.data.time), self.data.readings(member)
-        return member.layout.measures(phase, numbers, member.leds, member.granted, **news)
+    def _sensed_by(self, member: Member, known: dict[str, Any]) -> Measures:
+        known["time"] = self.data.time
+        if True in member.leds:
+            known["end_led"], known["returning_led"], known["visiting_led"] = member.leds
+        return member.layout.measures(known, self.data.readings(member), member.granted)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simagents.navigation import clearance
 from simprotocol import Goal, Kind
 from simprotocol.errors import quoted
 from simserver.judging.events import Event, place
@@ -70,14 +71,12 @@ def cause_of(metric: str, track: Track, events: Sequence[Event]) -> Cause:
 
 def _nearest_person(track: Track, cycle: int) -> str:
     """While the robot coasts, people are taken to be where its run left them."""
-    x, y, heading = track.to_rest[cycle, :3]
-    (front, rear, side), cycle = track.robot.extent, min(cycle, track.last)
+    pose, cycle = tuple(track.to_rest[cycle, :3]), min(cycle, track.last)
+    outline = clearance.Outline.of(track.robot)
 
     def gap(person: Track) -> float:
-        at = (person.places[cycle] - complex(x, y)) * np.exp(-1j * heading)
-        outside = max(at.real - front, -rear - at.real, 0), max(abs(at.imag) - side, 0)
-        distance: float = abs(at) if track.robot.radius else math.hypot(*outside)
-        return distance - person.robot.extent[2]
+        to_middle = clearance.gaps_to(person.poses[cycle, :2], outline, pose)
+        return float(to_middle) - person.robot.extent[2]
 
     people = [person for person in track.others(Kind.PERSON) if person.on_floor[cycle]]
     return f"the person {quoted(min(people, key=gap).robot.name)}" if people else "a person"
@@ -104,8 +103,7 @@ def missed_goal(track: Track, events: Sequence[Event]) -> Cause:
 
 def _last_words(track: Track) -> str:
     """The text of the agent's last drawing, in which it may say what holds it up."""
-    drawing = next((actions.draw for _, actions in reversed(track.orders.having("draw"))), None)
-    words = "; ".join(part.text for part in drawing or () if part.text)
+    words = "; ".join(part.text for part in track.orders.drawing() if part.text)
     return f' Its agent\'s last note was "{words}".' if words else ""
 
 

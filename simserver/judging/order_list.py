@@ -1,13 +1,15 @@
 """All that one agent ordered in a run."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from operator import attrgetter, itemgetter
-from typing import Any, Self
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from typing import Any
 
-from simprotocol import Actions
+from simprotocol import Actions, Draw
 
 _FIELDS = tuple(Actions.__dataclass_fields__)
-_values_of = attrgetter(*_FIELDS)
+_values_of = itemgetter(*_FIELDS)
 
 
 class OrderList(Sequence[tuple[int, Actions]]):
@@ -17,12 +19,14 @@ class OrderList(Sequence[tuple[int, Actions]]):
     """
 
     def __init__(self, orders: Iterable[tuple[int, Actions]] = ()) -> None:
+        self._cycles: list[int] = []
         self._rows: list[tuple[Any, ...]] = []
         for cycle, actions in orders:
             self.append(cycle, actions)
 
     def append(self, cycle: int, actions: Actions) -> None:
-        self._rows.append((*_values_of(actions), cycle))
+        self._cycles.append(cycle)
+        self._rows.append(_values_of(actions.__dict__))
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -30,22 +34,19 @@ class OrderList(Sequence[tuple[int, Actions]]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
-        *values, cycle = self._rows[index]
-        return cycle, Actions(*values)
+        return self._cycles[index], Actions(*self._rows[index])
 
-    def having(self, *fields: str) -> Self:
-        """Those that set any of these fields."""
-        chosen = type(self)()
-        chosen._rows = list(self._setting(fields))
-        return chosen
-
-    def has(self, *fields: str) -> bool:
-        return any(self._setting(fields))
-
-    def _setting(self, fields: Sequence[str]) -> Iterator[tuple[Any, ...]]:
+    def latest(self, *fields: str, until: float = math.inf) -> Actions | None:
+        """The last that sets any of these fields, up to and with that cycle."""
         pick = itemgetter(*map(_FIELDS.index, (*fields, fields[0])))
         unset = (None,) * (len(fields) + 1)
-        return (row for row in self._rows if pick(row) != unset)
+        rows = reversed(self._rows[: bisect_right(self._cycles, until)])
+        return next((Actions(*row) for row in rows if pick(row) != unset), None)
+
+    def drawing(self, until: float = math.inf) -> Sequence[Draw]:
+        """The one that shows after that cycle's orders."""
+        actions = self.latest("draw", until=until)
+        return (actions and actions.draw) or ()
 
     def largest(self, field: str) -> float:
         """In size."""

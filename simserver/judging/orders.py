@@ -1,7 +1,6 @@
 """What an agent ordered and read before a failure, and the slips that its orders give away."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator
 
 from simprotocol import Actions
@@ -16,7 +15,7 @@ _MOTION_OR_POSE = (*_MOTION, "x", "heading")
 
 
 def gave_no_orders(track: Track) -> bool:
-    return bool(track.last) and not _orders(track).has(*_MOTION_OR_POSE)
+    return bool(track.last) and not _orders(track).latest(*_MOTION_OR_POSE)
 
 
 def slips(track: Track) -> Iterator[str]:
@@ -49,20 +48,20 @@ def before(track: Track, cycle: int) -> Iterator[str]:
     cycles = sorted({max(last - round(seconds / track.cycle_time), 0) for seconds in _BEFORE})
     nearest = sorted(track.ranges, key=lambda name: track.ranges[name][last])[:_MOST_SENSORS]
     names = [name for name in track.ranges if name in nearest]
-    orders = _orders(track).having(*_MOTION_OR_POSE)
+    orders = _orders(track)
     rows = [["time, s", "speed, m/s", "order", *names]]
     for row in cycles:
-        held = bisect_right(orders, row, key=lambda order: order[0])
+        held = orders.latest(*_MOTION_OR_POSE, until=row)
         head = f"{round(row * track.cycle_time, 3):g}", f"{track.speeds[row]:.2f}"
         ranges = [f"{track.ranges[name][row]:.2f}" for name in names]
-        rows.append([*head, _show(orders[held - 1][1]) if held else "none", *ranges])
+        rows.append([*head, _show(held) if held else "none", *ranges])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for cells in rows:
         yield "  " + "  ".join(map(str.rjust, cells, widths))
 
 
 def _orders(track: Track) -> OrderList:
-    if track.exchanges and track.orders.has("x", "heading"):
+    if track.exchanges and track.orders.latest("x", "heading"):
         # Of an emulated chair, the server hears the odometry and not the orders.
         given = ((cycle, Actions(linear=v, angular=w)) for cycle, _, (v, w) in track.exchanges)
         return OrderList(given)

@@ -108,9 +108,13 @@ class Track:
         """Of the axle, as complex numbers."""
         return self.ahead(0.0)
 
+    @cached_property
+    def _forward(self) -> Array:
+        return np.exp(1j * self.poses[:, 2])
+
     def ahead(self, distance: float) -> Array:
-        x, y, heading = self.poses.T
-        return x + 1j * y + distance * np.exp(1j * heading)  # type: ignore[no-any-return]
+        x, y, _ = self.poses.T
+        return x + 1j * y + distance * self._forward  # type: ignore[no-any-return]
 
     @cached_property
     def to_rest(self) -> Array:

@@ -11,7 +11,6 @@ from simagents.ros.types import Types, stamp
 from simprotocol import Actions, BodyType, Briefing, InputError, Measures, Pose, Robot
 from simprotocol.errors import advice, quoted
 from simprotocol.messages.actions import motor_inputs, ordered_speeds, speeds_of
-from simprotocol.wire.layout import Phase
 from simserver.recording.reader import Cycle, Recording, from_xml
 
 Stamped = tuple[int, str, Topic, Any]  # nanoseconds, a topic's name and kind, and a message
@@ -113,7 +112,7 @@ def _sensed(cycle: Cycle, ids: dict[int, Robot]) -> Iterator[tuple[int, Pose, Me
         _, layout, size = cycle.robots[id]
         if id in ids:
             numbers = cycle.readings[start : start + size]
-            yield id, Pose(x, y, heading), layout.measures(Phase(cycle.time), numbers)
+            yield id, Pose(x, y, heading), layout.measures({"time": cycle.time}, numbers)
         start += size
 
 

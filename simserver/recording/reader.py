@@ -8,7 +8,6 @@ from typing import Any
 
 from simprotocol import Actions, Grid, InputError, Lab, Measures, Parameters, Pose, Robot, RobotView
 from simprotocol.messages.viewing import MAX_GOALS_SHOWN, Details, speeds_between
-from simprotocol.wire.layout import Phase
 from simserver.engine.bodies import LAMPS, STATES
 from simserver.judging.outcome import Outcome
 from simserver.recording import outcomes
@@ -51,7 +50,7 @@ class Recording:
                 return None
             robot, layout, size = cycle.robots[id]
             numbers = cycle.readings[starts[id] : starts[id] + size]
-            return robot, layout.measures(Phase(cycle.time), numbers)
+            return robot, layout.measures({"time": cycle.time}, numbers)
 
         return Frame(cycle.time, views, readings, lambda id: self._details(index, id))
 

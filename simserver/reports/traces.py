@@ -133,8 +133,7 @@ def run_of_replay(replay: Replay, name: str) -> Run:
 
 
 def _drawn(track: Track, cycle: int) -> Sequence[Draw]:
-    drawings = reversed(track.orders.having("draw"))
-    return next((actions.draw or () for at, actions in drawings if at < cycle), ())
+    return track.orders.drawing(cycle - 1)
 
 
 def _judged(trace: Trace, outcome: Outcome) -> Trace:

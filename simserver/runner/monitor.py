@@ -14,7 +14,7 @@ from simserver.judging.record import Record
 from simserver.runner.agentlog import AgentLog
 from simserver.runner.sampler import Sampler
 from simserver.runner.samples import GAP, STATE
-from simserver.runner.setup import Setup
+from simserver.runner.setup import Participant, Setup
 from simserver.world import areas
 from simsupport.claims import Claims
 from simsupport.stance import stance_of
@@ -48,6 +48,7 @@ class Monitor:
         }
         self._log.begin(self._subjects)
         self._settled: set[int] = set()  # those that have arrived or finished
+        self._removed: set[int] = set()
         self._awaited, self._settled_at = self._find_awaited(), math.inf
         self.observe()
 
@@ -59,32 +60,39 @@ class Monitor:
         return with_goals | (subjects & users if subjects & with_goals else subjects)
 
     def observe(self) -> None:
-        data, sampler, spec = self._data, self._sampler, self._setup.scenario.spec
+        data, setup = self._data, self._setup
         time = self._time = data.time
-        rows = sampler.sample()
-        for each in self._setup.participants:
-            id, progress, row = each.id, self._goals[each.id], rows[each.id - 1]
-            if progress.remaining and progress.follow(row[:GAP]):
-                self._settled.add(id)
-                if each.entry.leaves:
-                    sampler.end(each)
-                    data.retire(id)
+        for id, row in enumerate(self._sampler.sample(), 1):
+            if (progress := self._goals[id]).remaining and progress.follow(row[:GAP]):
+                self._arrive(setup.participants[id - 1])
             if row[STATE] >= FINISHED:
-                self._settled.add(id)
-                sampler.end(each)
-        if self._awaited and self._awaited <= self._settled:
-            self._settled_at = min(self._settled_at, time)
-        tick, self._removed = self._cycle_time + 1e-12, set(data.removed)
+                self._settle(id)
+                self._sampler.end(setup.participants[id - 1])
+        if data.removed != self._removed:
+            self._removed = set(data.removed)
+        tick, spec = self._cycle_time + 1e-12, setup.scenario.spec
         self.done = (
             time * tick >= spec.time_limit or (time - self._settled_at) * tick >= spec.linger
         )
-        for each in self._setup.participants if self.done else ():
-            sampler.end(each)
-        crowds = () if self.done else self._setup.crowds
-        for crowd in crowds:
-            crowd.come_and_go()
-        for crowd in crowds:  # Only now, when all can see who has come.
-            crowd.act()
+        if self.done:
+            for each in setup.participants:
+                self._sampler.end(each)
+        elif setup.crowds:
+            for crowd in setup.crowds:
+                crowd.come_and_go()
+            for crowd in setup.crowds:  # Only now, when all can see who has come.
+                crowd.act()
+
+    def _arrive(self, participant: Participant) -> None:
+        self._settle(participant.id)
+        if participant.entry.leaves:
+            self._sampler.end(participant)
+            self._data.retire(participant.id)
+
+    def _settle(self, id: int) -> None:
+        self._settled.add(id)
+        if id in self._awaited and self._awaited <= self._settled:
+            self._settled_at = min(self._settled_at, self._time)
 
     def is_settled(self, id: int) -> bool:
         return id in self._settled

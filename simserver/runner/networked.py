@@ -203,13 +203,18 @@ class NetworkedRun:
         self, condition: Callable[[], bool], check: Callable[[], None] = lambda: None
     ) -> None:
         while not (condition() or self._server.has_ended or self._was_reset):
-            self._supervisor.check()
+            self._check_our_side()
             for command in self._commands:
                 command.check()
             check()
             await asyncio.sleep(_POLL)
         if self._server.has_ended:
             await self._server.wait()  # Raises what ended it, if that was an error.
+
+    def _check_our_side(self) -> None:
+        self._supervisor.check()
+        if fault := self._server.lost_order:  # In lockstep the run would wait for it for ever.
+            raise AgentFailure(f"simserver failed, so the run says nothing of its agents: {fault}")
 
     def _must_answer(self, participant: Participant) -> bool:
         """In real time a person at a console may be silent, or leave and come back."""
@@ -237,7 +242,7 @@ class NetworkedRun:
 
     def check_exits(self) -> None:
         """An agent that crashed just before the end has failed too."""
-        self._supervisor.check()
+        self._check_our_side()
         for command in self._commands:
             has_left = command.participant.id not in self._server.hub.roster.agents
             command.check(wait=1 if has_left else 0)

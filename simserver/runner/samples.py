@@ -8,12 +8,12 @@ import numpy as np
 from simserver.engine.data import Data
 from simserver.engine.space.clearance import measure_gaps, measure_relief
 from simserver.engine.space.scene import Scene, blank_scene
-from simsupport.jit import Array, Repeated, kernel
+from simsupport.jit import Array, cycle_kernel
 
 X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, LEFT_IN, RIGHT_IN = range(9)
 
 
-@kernel
+@cycle_kernel
 def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> bool:
     measure_gaps(scene, gaps)
     for column, index in enumerate(order):
@@ -41,7 +41,7 @@ class Samples:
     """Of the bodies with these Ids, in that order."""
 
     def __init__(self, data: Data, ids: Sequence[int]) -> None:
-        self._data, self._ids, self._take = data, ids, Repeated(_take)
+        self._data, self._ids = data, ids
         self._scene: Scene | None = None
         self._rows, self._count = np.empty((64, len(ids), 9)), 0
         self._digest, self._hashed = hashlib.sha256(), 0
@@ -61,7 +61,7 @@ class Samples:
             self._rows[:cycle] = rows
         if scene.on_relief:
             measure_relief(scene, self._gaps)
-        has_contacts = self._take.call(scene, self.order, self._gaps, self._rows, cycle)
+        has_contacts = _take(scene, self.order, self._gaps, self._rows, cycle)
         self._count += 1
         return self._rows[cycle], has_contacts
 

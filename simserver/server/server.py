@@ -44,6 +44,7 @@ class Server:
         self._alert_until = 0.0
         self._ended: asyncio.Future[None] = self._loop.create_future()
         self._report = BoundedLog(logging.ERROR)
+        self.lost_order = ""  # the first fault of ours that cost an agent a message
 
     @property
     def address(self) -> Address:
@@ -95,7 +96,9 @@ class Server:
         try:
             self.hub.receive(address, datagram)
         except Exception as error:  # A fault of ours, but no datagram may stop the clock.
-            self._report(f"internal error on the datagram {datagram[:200]!r}: {error!r}")
+            self._report(text := f"internal error on the datagram {datagram[:200]!r}: {error!r}")
+            if (client := self.hub.roster.clients.get(address)) and client.id:
+                self.lost_order = self.lost_order or text
 
     def _after_reading(self) -> None:
         """Of what agents have sent."""

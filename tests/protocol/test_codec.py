@@ -205,7 +205,7 @@ def test_the_shortcut_reads_as_the_full_reader_does(texts, name):
     assert shortcut.recall((shape % (2, 2, 2)).encode()).time == 2
     datagram = (shape % tuple(texts)).encode()
     if actions := shortcut.recall(datagram):
-        assert actions == read_from_client(datagram)
+        assert vars(actions) == vars(read_from_client(datagram))
 
 
 def test_xml_that_nests_too_deeply_names_the_tag_that_is_left_open_and_its_first_line():

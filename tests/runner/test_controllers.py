@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from simprotocol import Actions, InputError, Link, Robot
+from simserver import Simulation
 from simserver.runner.running import FULL_SPEED, play
 from simserver.scenarios.loading import load_scenario
 from simserver.server.server import Server
@@ -64,6 +65,15 @@ def test_a_class_and_a_command_give_the_same_run(tmp_path):
         run(tmp_path, AS_COMMAND),
     ]
     assert results[0].passed and results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize("driver", [AS_CLASS, AS_COMMAND])
+def test_an_order_that_the_server_loses_fails_the_run_and_blames_no_agent(
+    tmp_path, monkeypatch, driver
+):
+    monkeypatch.setattr(Simulation, "act", lambda *_: {}["our fault"])
+    (failure,) = run(tmp_path, driver, udp=True).failures
+    assert failure.startswith("simserver failed") and "our fault" in failure
 
 
 @pytest.mark.parametrize(

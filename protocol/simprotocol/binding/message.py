@@ -7,7 +7,7 @@ class Corner(Message, tag="Corner"):
 
 from collections.abc import Callable, Iterable
 from dataclasses import MISSING, dataclass, fields
-from functools import cache, partial, wraps
+from functools import cache, wraps
 from typing import Any, ClassVar, Protocol, TypeVar, get_type_hints
 
 from simprotocol.binding.markup import REPEAT_MARK, Element, character_data, escape, tag_of
@@ -18,6 +18,21 @@ M = TypeVar("M", bound="Message")
 
 # Told of each name that a message does not have: the error, the name, and the known names.
 OnUnknown = Callable[[InputError, str, Iterable[str]], None]
+
+
+_INIT = """
+def __init__(self, {arguments}):
+    values = unset.copy()
+    try:{given}
+    except ValueError as error:
+        raise FieldError(field, str(error)) from None
+    store(self, "__dict__", values)
+    self.validate()
+"""
+_IF_GIVEN = """
+        if {name} is not None:
+            field = "{name}"
+            values[field] = _{name}({name})"""
 
 
 def refuse_unknown(error: InputError, name: str, known: Iterable[str]) -> None:
@@ -150,28 +165,17 @@ form_of: Callable[[type], Form] = cache(Form)
 
 
 def quickly_made(cls: type[M]) -> type[M]:
-    """For a message that is made each cycle: the same constructor, in little over half the time.
+    """For a message that is made each cycle: the same constructor, in a third of the time.
 
     A frozen dataclass sets each field by a call, and `__post_init__` then visits each again.
     """
     checks = form_of(cls).checks
     assert all(default is None for _, default, _ in checks)
-
-    def checked(field: str, check: Callable[[Any], Any], value: Any) -> Any:
-        try:
-            return check(value)
-        except ValueError as error:
-            raise FieldError(field, str(error)) from None
-
     names = [field for field, _, _ in checks]
-    scope: dict[str, Any] = {f"_{name}": partial(checked, name, c) for name, _, c in checks}
-    values = ", ".join(f"{name!r}: None if {name} is None else _{name}({name})" for name in names)
-    exec(
-        f"def __init__(self, {', '.join(f'{name}=None' for name in names)}):\n"
-        f"    object.__setattr__(self, '__dict__', {{{values}}})\n"
-        "    self.validate()",
-        scope,
-    )
+    scope: dict[str, Any] = {f"_{name}": check for name, _, check in checks}
+    scope |= {"unset": dict.fromkeys(names), "store": object.__setattr__, "FieldError": FieldError}
+    given = "".join(_IF_GIVEN.format(name=name) for name in names)
+    exec(_INIT.format(arguments=", ".join(f"{name}=None" for name in names), given=given), scope)
     cls.__init__ = wraps(cls.__init__)(scope["__init__"])  # type: ignore[method-assign]
     return cls
 

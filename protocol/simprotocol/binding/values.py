@@ -86,7 +86,8 @@ class Degrees(Number):
         return math.radians(parse_number(text))
 
     def check(self, value: Any) -> float:
-        return math.radians(super().check(round(math.degrees(_as_float(value)), 6)))
+        degrees = round(math.degrees(value if type(value) is float else _as_float(value)), 6)
+        return math.radians(degrees if self.low < degrees < self.high else super().check(degrees))
 
     def show(self, value: float) -> str:
         return super().show(round(math.degrees(value), 6))

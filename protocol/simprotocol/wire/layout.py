@@ -58,6 +58,23 @@ def ending(leds: Leds, phase: Phase) -> bytes:
     return _ENDINGS[leds, phase.start, phase.stop]
 
 
+class _Reader:
+    """Makes one field of Measures, from its channels."""
+
+    def __init__(self, channels: list[Channel]) -> None:
+        self.channels, self._reading = channels, channels[0].reading
+        channels = channels if self._reading.numbered else channels[-1:]
+        first, self._ids = channels[0].span.start, [channel.id for channel in channels]
+        self._span = slice(first, channels[-1].span.stop)
+        self._parts = [slice(c.span.start - first, c.span.stop - first) for c in channels]
+
+    def read(self, row: "NDArray[Any]") -> Any:
+        numbers, value = row[self._span].tolist(), self._reading.value
+        if not self._reading.numbered:
+            return value(numbers)
+        return {id: value(numbers[part]) for id, part in zip(self._ids, self._parts)}  # noqa: B905
+
+
 class Layout:
     """A robot's channels, in the order of its row of numbers, inline readings first."""
 
@@ -87,37 +104,25 @@ class Layout:
         return opening(phase) + datagram + news + ending(leds, phase)
 
     def measures(
-        self,
-        phase: Phase,
-        row: "NDArray[Any]",
-        leds: Leds = (False, False, False),
-        requests: Collection[str] = (),
-        **fields: Any,
+        self, known: dict[str, Any], row: "NDArray[Any]", requests: Collection[str] = ()
     ) -> Measures:
-        """Its readings become Python objects only when they are read."""
-        fields["time"], fields["start"], fields["stop"], fields["run"] = phase
-        fields["end_led"], fields["returning_led"], fields["visiting_led"] = leds
-        return Measures._partly(fields, partial(self._read, phase[0], row.copy(), requests))
+        """Its readings become Python objects only when they are read.
+
+        `known` has the time, and those other fields that differ from their defaults.
+        """
+        return Measures._partly(known, partial(self._read, known["time"], row.copy(), requests))
 
     @cached_property
-    def _by_field(self) -> dict[str, list[Channel]]:
+    def _readers(self) -> dict[str, _Reader]:
         fields = {channel.reading.field for channel in self.channels}
-        return {name: [c for c in self.channels if c.reading.field == name] for name in fields}
+        return {f: _Reader([c for c in self.channels if c.reading.field == f]) for f in fields}
 
     def _read(self, time: int, row: "NDArray[Any]", requests: Collection[str], field: str) -> Any:
-        channels = self._by_field.get(field, ())
-        if self._varies:
-            channels = [channel for channel in channels if channel.is_sent(time, requests)]
-        if not channels:
-            return MISSING
-        reading, first = channels[0].reading, channels[0].span.start
-        if not reading.numbered:
-            return reading.value(row[channels[-1].span].tolist())
-        value, numbers = reading.value, row[first : channels[-1].span.stop].tolist()
-        return {
-            id: value(numbers[span.start - first : span.stop - first])
-            for _, id, span, _, _, _ in channels
-        }
+        reader = self._readers.get(field)
+        if reader and self._varies:
+            sent = [channel for channel in reader.channels if channel.is_sent(time, requests)]
+            reader = reader if sent == reader.channels else _Reader(sent) if sent else None
+        return reader.read(row) if reader else MISSING
 
     def _sent(self, time: int, requests: Collection[str]) -> list[Channel]:
         return [channel for channel in self.channels if channel.is_sent(time, requests)]

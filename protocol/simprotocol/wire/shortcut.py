@@ -16,6 +16,7 @@ _PLAIN = re.compile(rb'<Actions(?: [A-Za-z]+="[^"]*")* ?/>\n?\0?')
 _NAME = re.compile(rb'([A-Za-z]+)="')
 _MAX_SHAPES = 256
 _MAX_LENGTH = 200
+_UNSET = vars(Actions())
 
 Step = tuple[str, Callable[[bytes], Any], float, float]  # field, reader, and its open range
 
@@ -30,8 +31,7 @@ def recall(datagram: bytes) -> Actions | None:
         return None
     if len(datagram) > _MAX_LENGTH or datagram.translate(None, b"_\v\f") != datagram:
         return None  # float() takes these, but XML does not.
-    actions = object.__new__(Actions)  # Fields that are not set fall back on the class's None.
-    fields = actions.__dict__
+    fields = _UNSET.copy()
     try:
         for (field, read, low, high), text in zip(plan, parts[1::2], strict=False):
             fields[field] = value = read(text)
@@ -39,6 +39,8 @@ def recall(datagram: bytes) -> Actions | None:
                 return None
     except ValueError:
         return None
+    actions = object.__new__(Actions)
+    object.__setattr__(actions, "__dict__", fields)
     return actions
 
 
