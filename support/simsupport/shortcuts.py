@@ -5,24 +5,41 @@ All of this leans on numba's private parts, so `compiler` uses it only for some 
 
 import operator
 from functools import partial
+from graphlib import TopologicalSorter
 from types import SimpleNamespace
 from typing import Any
 
 from numba.core import codegen, compiler, ir
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.types import Any as Anything
+from numba.core.types.functions import BaseFunction
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.core.untyped_passes import IRProcessing
 from numba.cpython.builtins import do_minmax
 from numba.extending import lower_builtin
 
-# For closures, array expressions and other things that no kernel has.
-_NEEDLESS_PASSES = {"InlineClosureLikes", "NopythonRewrites", "WithLifting"}
+_NEEDLESS_PASSES = {
+    *("InlineClosureLikes", "MakeFunctionToJitFunction"),  # for closures
+    *("FindLiterallyCalls", "LiteralUnroll", "LiteralPropagationSubPipelinePass"),
+    *("NopythonRewrites", "WithLifting"),  # for array expressions, and `with`
+    "IRLegalization",  # marks where each variable dies, to count references
+}
 
 
 class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Optimised once. numba would do it three times, to be rid of reference counts."""
+
+    def finalize(self) -> None:
+        callees, waiting = {}, [self]
+        while waiting:
+            if (code := waiting.pop()) not in callees:
+                is_whole = code is not self and not isinstance(code, _HelperCode)
+                callees[code] = [] if is_whole else code._linking_libraries
+                waiting += callees[code]
+        # Callers first: the linker drops a function that nothing has asked for yet.
+        self._linking_libraries = [*TopologicalSorter(callees).static_order()][-2::-1]
+        super().finalize()
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -33,16 +50,13 @@ class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class _HelperCode(_KernelCode):
-    """Only linked. numba would optimise it and make machine code of it at each level of calls,
-    though only the kernel's is ever run.
+    """Left as it is for a kernel to link. numba would link it, optimise it and make machine code
+    of it at each level of calls, though only the kernel's is ever run.
     """
 
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -91,12 +105,34 @@ class _CompareInPlace(FunctionPass):  # type: ignore[misc]
         return True
 
 
+_resolve = BaseFunction.get_call_type
+_resolved: dict[tuple[Any, ...], tuple[Any, Any]] = {}
+
+
+def _resolve_once(function: Any, context: Any, given: Any, named: Any) -> Any:
+    """For each `+` or `[]` numba tries dozens of forms, anew in each round of inferring types."""
+    key = function, *given, *dict(named).items()
+    if key not in _resolved:
+        form = _resolve(function, context, given, named)
+        _resolved[key] = form, function.get_impl_key(form)
+    form, function._impl_keys[form.args] = _resolved[key]
+    return form
+
+
 class QuickCompiler(compiler.Compiler):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         code = _HelperCode if self.state.flags.no_cpython_wrapper else _KernelCode
         self.state.library = code(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
+
+    def _compile_core(self) -> Any:
+        # Its lock keeps others from compiling meanwhile, so the user's own functions are untouched.
+        before, BaseFunction.get_call_type = BaseFunction.get_call_type, _resolve_once
+        try:
+            return super()._compile_core()
+        finally:
+            BaseFunction.get_call_type = before
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
