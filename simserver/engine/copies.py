@@ -16,6 +16,7 @@ from simserver.engine.noise import stream
 from simserver.engine.sensors.sensor_set import KINDS, apply_delays
 from simserver.engine.space.body_cells import new_body_cells, sort_bodies
 from simserver.engine.space.cells import Cells
+from simserver.engine.space.moving_walls import move_walls
 from simserver.engine.space.scene import Scene
 from simserver.engine.space.walls import Walls
 from simsupport.jit import Array, Records, helper, helper_by_type
@@ -61,6 +62,7 @@ class Copies:
             if kind.field in fields and len(own := sensors[sensors["body"] == member.index]):
                 self._sensors[index] = self._copy(own, [(id, names[slot]) for slot in own["slot"]])
         self._walls = _stacked(data.walls, 1 if share_walls else count)
+        self._solid_walls = int((data.walls.polygons["height"] > 0).sum())
         self._threads: list[Worlds] = []
 
     def for_thread(self, thread: int) -> Worlds:
@@ -84,6 +86,11 @@ class Copies:
         if edge_cells is not walls.edge_cells or polygon_cells is not walls.polygon_cells:
             self._walls = walls._replace(edge_cells=edge_cells, polygon_cells=polygon_cells)
             self._threads = []
+
+    def move_boxes(self, world: int, corners: Array) -> bool:
+        """Its last solid walls, in a lab without floors. If it fails, give it `take_walls`."""
+        first = self._solid_walls - len(corners)
+        return move_walls(_walls_of(self._walls, world), first, corners)
 
     def _copy(self, rows: Records, keys: Sequence[tuple[int, str]] = ()) -> Records:
         """`keys` are those of each row's noise."""
@@ -148,12 +155,16 @@ def step_world(worlds: Worlds, world: int) -> None:
 
 @helper
 def _scene_of(worlds: Worlds, world: int) -> Scene:
-    edges, polygons, near, over, has_relief = worlds.walls
-    row = min(world, len(edges) - 1)
+    walls = _walls_of(worlds.walls, min(world, len(worlds.walls.edges) - 1))
+    return Scene(walls, worlds.bodies[world], worlds.body_cells, bool(worlds.relief), True)
+
+
+@helper
+def _walls_of(stacked: Walls, row: int) -> Walls:
+    edges, polygons, near, over, has_relief = stacked
     near = Cells(near.frame[row], near.starts[row], near.items[row])
     over = Cells(over.frame[row], over.starts[row], over.items[row])
-    walls = Walls(edges[row], polygons[row], near, over, has_relief)
-    return Scene(walls, worlds.bodies[world], worlds.body_cells, bool(worlds.relief), True)
+    return Walls(edges[row], polygons[row], near, over, has_relief)
 
 
 @helper_by_type

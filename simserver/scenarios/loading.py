@@ -15,14 +15,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import shapely
-
 from simagents.catalog import BUNDLED, check_name
 from simagents.chairfile import find_model, load_model
 from simprotocol import Grid, InputError, Lab
 from simprotocol.errors import FieldError, printable, quoted
 from simprotocol.messages.robot import EQUIPMENT
-from simserver.scenarios.clutter import kept_free, strew
+from simserver.scenarios.clutter import Strewer
 from simserver.scenarios.slips import slips_in
 from simserver.scenarios.spec import EXTERNAL, VERSION, Entry, LabSpec, Spec
 from simserver.scenarios.starts import with_room
@@ -62,16 +60,17 @@ class Scenario:
 
     def world_for(self, seed: int) -> World:
         """With the clutter that this seed strews."""
-        if not (clutter := self.spec.clutter):
+        if not self.strewer:
             return self.world
         lab = self.world.lab
         with blaming(self.path, self.document, "clutter"):
-            boxes = strew(clutter, self._kept_free, lab, seed)
+            boxes = self.strewer.walls(seed)
         return replace(self.world, lab=replace(lab, walls=(*lab.walls, *boxes)))
 
     @cached_property
-    def _kept_free(self) -> list[shapely.Geometry]:
-        return kept_free(self.spec, self.world.lab)
+    def strewer(self) -> Strewer | None:
+        clutter = self.spec.clutter
+        return Strewer(clutter, self.spec, self.world.lab) if clutter else None
 
 
 @contextmanager

@@ -168,6 +168,12 @@ def test_a_goal_behind_a_wall_is_not_reached(write):
     assert compare(write(text), 45, 1) == {"stopped"}
 
 
+@pytest.mark.parametrize("gap", [0.95, 0.7], ids=["moved in place", "near enough to be checked"])
+def test_each_episode_has_the_boxes_of_the_single_one(write, gap):
+    text = ROOM.replace("width: 6", "width: 9") + f"clutter: {{count: 2, gap: {gap}}}\n"
+    assert "cut" in compare(write(text), 60, max_episode_steps=4)
+
+
 @pytest.mark.parametrize(
     ("clutter", "cause"),
     [("{count: 3, gap: 0.8}", "only . of 3 boxes fit"), ("{count: 1, gap: 0.1}", "would overlap")],

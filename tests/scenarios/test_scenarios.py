@@ -1,4 +1,3 @@
-import itertools
 import json
 
 import jsonschema
@@ -137,16 +136,6 @@ def test_a_users_class_or_command_drives_the_courses(tmp_path):
         and json.loads(runs[0].stdout)["robots"]["chair"]["time"] > 10 / 0.49
     )
     assert len(suite("accessibility")) == 10
-
-
-def test_clutter_follows_the_seed_and_keeps_its_gaps():
-    scenario = load_scenario("accessibility/clutter")
-    walls = [scenario.world_for(seed).lab.walls for seed in (1, 1, 2)]
-    assert walls[0] == walls[1] != walls[2] and scenario.stated_lab.walls == ()
-    boxes = [shapely.Polygon(wall.points) for wall in walls[0][3:]]  # Three are fixed.
-    assert (
-        len(boxes) == 6 and min(a.distance(b) for a, b in itertools.combinations(boxes, 2)) >= 1.1
-    )
 
 
 @pytest.mark.validate

@@ -180,6 +180,13 @@ def quickly_made(cls: type[M]) -> type[M]:
     return cls
 
 
+def unchecked(cls: type[M], values: dict[str, Any]) -> M:
+    """From all its fields, which must be as their checks would leave them."""
+    message = object.__new__(cls)
+    object.__setattr__(message, "__dict__", values)
+    return message
+
+
 def read(cls: type[M], element: Element, on_unknown: OnUnknown, base: M | None = None) -> M:
     """The message in an element. Fields that it leaves out come from `base`, if there is one."""
     form = form_of(cls)

@@ -38,7 +38,7 @@ _POWER = Number(-1e300, 1e300)  # Any finite power is clamped, as in Ciber-Rato.
 def wheel_inputs(linear: float, angular: float, robot: Robot) -> tuple[float, float]:
     """Each wheel's speed as a part of MaxSpeed. Too much is scaled down, which keeps the curve."""
     top, spin = robot.max_speed or 1.0, angular * robot.wheel_track / 2
-    scale = needed if (needed := abs(linear) + abs(spin)) > top else top
+    scale = max(top, abs(linear) + abs(spin))
     if robot.controller:  # Its limits are on each axis, and its motors have speed to spare.
         _, reverse, turn = robot.top_speeds
         linear = linear if reverse else max(linear, 0.0)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from simprotocol.binding.message import form_of
+from simprotocol.binding.message import form_of, unchecked
 from simprotocol.binding.values import Degrees, Number, Whole
 from simprotocol.messages.actions import Actions
 
@@ -39,9 +39,7 @@ def recall(datagram: bytes) -> Actions | None:
                 return None
     except ValueError:
         return None
-    actions = object.__new__(Actions)
-    object.__setattr__(actions, "__dict__", fields)
-    return actions
+    return unchecked(Actions, fields)
 
 
 def learn(datagram: bytes) -> None:

@@ -10,6 +10,7 @@ import shapely
 from simagents.catalog import BUNDLED
 from simagents.drivers import policy
 from simprotocol import BodyType, Lab, Pose, Robot
+from simprotocol.binding.message import unchecked
 from simprotocol.errors import quoted
 from simserver.engine.copies import Copies
 from simserver.engine.data import Data
@@ -23,7 +24,8 @@ from simserver.experiments.learning.rewards import Outcome, default_reward
 from simserver.experiments.learning.task import Task
 from simserver.judging.goals import GoalProgress
 from simserver.runner.setup import Participant
-from simserver.scenarios.loading import blaming
+from simserver.scenarios.clutter import Strewer
+from simserver.scenarios.loading import Scenario, blaming
 from simserver.world import areas
 from simsupport.jit import Array, notice_if_compiling
 from simsupport.stance import stance_of
@@ -84,13 +86,17 @@ class Episodes:
         self._task, self._most_steps, self.robot = task, most_steps or np.inf, learner.robot
         self._robots = [member.robot for member in data.members.values()]
         self._goals, self._cycle_time = learner.briefing.goals, data.world.parameters.cycle_time
-        self._has_clutter = bool(task.scenario.spec.clutter)
+        clutter = task.scenario.spec.clutter
+        # Else a box may reach a body's start, or stand at another height.
+        self._only_boxes_differ = bool(
+            clutter and clutter.gap > data.bodies["reach"].max() and not data.world.lab.floors
+        )
         fields = FIELDS - {"compass"} if data.world.profile.gps_heading else FIELDS
-        self._copies = Copies(data, count, learner.id, fields, share_walls=not self._has_clutter)
+        self._copies = Copies(data, count, learner.id, fields, share_walls=not clutter)
         row = data.members[learner.id].index
         self._rules = rules_of(learner.robot, row, self._goals, self._cycle_time)
         self._plan = _plan_of(data, learner)
-        self._floors = [_Floor(data.world.lab, self.robot)] * count
+        self._floors = [_Floor(task.scenario, data.seed, self.robot)] * count
         self._threads = most_threads()
         self._learners = np.zeros(count, LEARNER)
         self._actions = np.zeros((count, 2))
@@ -105,8 +111,9 @@ class Episodes:
         self._copies.restart(rows, seeds)
         self._learners.view(np.uint8).reshape(-1, LEARNER.itemsize)[rows] = 0
         self.is_going[rows] = False  # in case a seed's boxes do not fit
-        for world, seed in zip(worlds, seeds, strict=True) if self._has_clutter else ():
-            self._strew(world, seed)
+        if strewer := self._task.scenario.strewer:
+            for world, seed in zip(worlds, seeds, strict=True):
+                self._strew(world, strewer, seed)
         self.has_begun[rows] = self.is_going[rows] = True
 
     def step(self, actions: Array | None, first: int, end: int) -> Steps:
@@ -133,9 +140,14 @@ class Episodes:
         goals = {self.robot.id: self._goals[self._learners["goal"][world] :]}
         return self._floors[world].canvas.frame(zip(self._robots, poses, strict=True), goals)
 
-    def _strew(self, world: int, seed: int) -> None:
+    def _strew(self, world: int, strewer: Strewer, seed: int) -> None:
         """Put its robots among that seed's boxes, without the cost of a whole Setup."""
         scenario, bodies = self._task.scenario, self._copies.bodies[world]
+        self._floors[world] = _Floor(scenario, seed, self.robot)
+        if self._only_boxes_differ:
+            with blaming(scenario.path, scenario.document, "clutter"):
+                if self._copies.move_boxes(world, strewer.corners(seed)):
+                    return
         strewn = scenario.world_for(seed)
         walls = index_walls(strewn.lab)
         for index, robot in enumerate(self._robots):
@@ -143,7 +155,6 @@ class Episodes:
                 pose = starting_pose(strewn, walls, bodies[:index], robot)
             bodies[index : index + 1] = placed_body(walls, robot, pose, seed)
         self._copies.take_walls(world, walls)
-        self._floors[world] = _Floor(strewn.lab, self.robot)
 
     def _run(self, first: int, end: int) -> None:
         common = self._rules, self._plan, self._learners, self._actions, self.observations
@@ -171,10 +182,11 @@ class Episodes:
             return np.where(has_moved, reward(outcomes), 0.0)
         rewards = np.zeros(len(learners))
         rewards[has_moved] = [
-            float(reward(Outcome(progress, has_arrived, collided, seconds, Pose(*pose))))
-            for progress, has_arrived, collided, pose in zip(
+            float(reward(Outcome(progress, has_arrived, collided, seconds, pose)))
+            for progress, has_arrived, collided, (x, y, heading) in zip(
                 *(column[has_moved].tolist() for column in columns), strict=True
             )
+            for pose in [unchecked(Pose, {"x": x, "y": y, "heading": heading})]
         ]
         return rewards
 
@@ -182,8 +194,12 @@ class Episodes:
 class _Floor:
     """What is worked out from a lab only when it is needed."""
 
-    def __init__(self, lab: Lab, robot: Robot) -> None:
-        self._lab, self._robot = lab, robot
+    def __init__(self, scenario: Scenario, seed: int, robot: Robot) -> None:
+        self._scenario, self._seed, self._robot = scenario, seed, robot
+
+    @cached_property
+    def _lab(self) -> Lab:
+        return self._scenario.world_for(self._seed).lab
 
     @cached_property
     def barriers(self) -> shapely.Geometry:
