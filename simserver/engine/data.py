@@ -48,7 +48,7 @@ class Data:
 
     def pose(self, id: int) -> Pose:
         bodies, row = self.bodies, self.member(id).index
-        return Pose(bodies["x"][row], bodies["y"][row], bodies["heading"][row])
+        return Pose(bodies["x"].item(row), bodies["y"].item(row), bodies["heading"].item(row))
 
     def scene(self) -> Scene:
         """With readings brought up to date if bodies have come or gone."""

@@ -85,13 +85,14 @@ def _cones(briefing: Briefing, measures: Measures) -> list[float]:
 
 def _beacons(briefing: Briefing, measures: Measures) -> list[float]:
     given = briefing.parameters
-    bearings = map(measures.beacons.get, range(given.beacon_count if given.beacon else 0))
+    bearings = [measures.beacons.get(n) for n in range(given.beacon_count if given.beacon else 0)]
     return [0.0 if b is None else part(b) for b in bearings for part in (math.cos, math.sin)]
 
 
 def _line(briefing: Briefing, measures: Measures) -> list[float]:
-    points = measures.line or (False,) * LINE_POINTS
-    return list(map(float, points)) if briefing.robot.line_sensor else []
+    if not briefing.robot.line_sensor:
+        return []
+    return list(map(float, measures.line or (False,) * LINE_POINTS))
 
 
 def _lasers(briefing: Briefing, measures: Measures) -> list[float]:
@@ -103,10 +104,10 @@ def _lasers(briefing: Briefing, measures: Measures) -> list[float]:
 
 
 def _floor_sensors(briefing: Briefing, measures: Measures) -> list[float]:
-    robot, edges = briefing.robot, measures.lane_edges
+    robot = briefing.robot
     fields = [math.tanh(measures.magnetometers.get(each.id, 0) / 5) for each in robot.magnetometers]
     return fields + [
-        edge.distance / each.range if (edge := edges.get(each.id)) else 1.0
+        edge.distance / each.range if (edge := measures.lane_edges.get(each.id)) else 1.0
         for each in robot.lane_edges
     ]
 
