@@ -31,7 +31,8 @@ class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Optimised once. numba would do it three times, to be rid of reference counts."""
 
     def finalize(self) -> None:
-        callees, waiting = {}, [self]
+        callees: dict[Any, list[Any]] = {}
+        waiting: list[Any] = [self]
         while waiting:
             if (code := waiting.pop()) not in callees:
                 is_whole = code is not self and not isinstance(code, _HelperCode)
@@ -128,11 +129,12 @@ class QuickCompiler(compiler.Compiler):  # type: ignore[misc]
 
     def _compile_core(self) -> Any:
         # Its lock keeps others from compiling meanwhile, so the user's own functions are untouched.
-        before, BaseFunction.get_call_type = BaseFunction.get_call_type, _resolve_once
+        functions: Any = BaseFunction
+        before, functions.get_call_type = functions.get_call_type, _resolve_once
         try:
             return super()._compile_core()
         finally:
-            BaseFunction.get_call_type = before
+            functions.get_call_type = before
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()

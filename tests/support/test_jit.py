@@ -1,6 +1,7 @@
 import math
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 
@@ -35,3 +36,17 @@ def test_min_and_max_are_pythons():
     for given in product(numbers, repeat=2):
         found, expected = extremes(*given), extremes.py_func(*given)
         assert [str(float(each)) for each in found] == [str(float(each)) for each in expected]
+
+
+@kernel
+def mistyped(number):
+    return number[0]
+
+
+def test_numba_is_left_as_it_was_for_the_users_own_functions_even_after_an_error():
+    resolve = numba.types.Function.get_call_type
+    with pytest.raises(numba.TypingError):
+        mistyped(1.0)
+    assert numba.types.Function.get_call_type is resolve
+    with pytest.raises(ZeroDivisionError):  # Kernels would give infinity.
+        numba.njit(lambda a, b: a / b)(1.0, 0.0)
