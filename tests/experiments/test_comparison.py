@@ -59,6 +59,16 @@ def test_seeds_that_give_one_run_prove_nothing():
     assert comparison.difference("passed", B, A) == (-1, 8, None, False)
 
 
+@pytest.mark.parametrize(
+    ("seeds", "more", "is_clear"), [(6, 2, True), (5, 2, False), (9, 0, False)]
+)
+def test_the_same_difference_on_every_seed_is_judged_by_the_sign_test(seeds, more, is_clear):
+    lengths = np.arange(10, 10 + seeds)
+    results = results_of({"slalom": (lengths.tolist(), (lengths + more).tolist())})
+    assert Comparison(results).difference("path_length", B, A) == (more, seeds, None, is_clear)
+    assert ("worse" in as_text(results).partition("+2")[2].partition("\n")[0]) == is_clear
+
+
 @pytest.mark.parametrize("shift", [0, 0.2, 1])
 def test_a_difference_is_the_paired_t_test(shift):
     first, noise = np.random.default_rng(1).normal(size=(2, 12))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scipy import stats
 
 _NOISE = 1e-9  # A spread this small is only rounding.
+_LEAST_IN_A_ROW = 6  # of one sign, for the sign test to give p < 0.05
 
 
 class Estimate(NamedTuple):
@@ -28,7 +29,7 @@ def mean(values: Sequence[float]) -> Estimate:
     """With Student's interval."""
     value, count = fmean(values), len(values)
     if max(values) - min(values) < _NOISE:
-        return Estimate(value, count)
+        return Estimate(value, count, None, abs(value) > _NOISE and count >= _LEAST_IN_A_ROW)
     half = float(stats.t.ppf(0.975, count - 1)) * stdev(values) / sqrt(count)
     return Estimate(value, count, (value - half, value + half), abs(value) > half)
 
