@@ -1,0 +1,89 @@
+"""What a batch plans and writes, without playing it."""
+
+import csv
+import io
+
+import pytest
+from lxml import etree, html
+
+from simprotocol import InputError
+from simserver.experiments.batch.report import as_html
+from simserver.experiments.batch.result import TimedResult
+from simserver.experiments.batch.store import Store
+from simserver.experiments.batch.tables import as_csv, as_junit
+from tests.experiments.projects import planned, project
+
+
+def test_jenkins_finds_one_package_and_the_times(tmp_path):
+    runs = planned(project(tmp_path), "parameters.motors_noise=1.5,2.5", seeds=2)
+    results = {run: TimedResult("s", run.seed, True, wall_time=run.seed + 0.25) for run in runs}
+    root = etree.fromstring(as_junit(results).encode())
+    names = [name.rpartition(".") for name in root.xpath("//@classname")]
+    assert {package for package, _, _ in names} == {"simserver"}
+    assert [name[-9:] for _, _, name in names] == ["noise=1_5"] * 2 + ["noise=2_5"] * 2
+    assert root.xpath("//@time") == ["3.000", *["1.500", "0.250", "1.250"] * 2]
+
+
+def test_any_key_can_be_varied(tmp_path):
+    vary = "robots.*.start=[1,1,0],[2,1,90]", "robots.0.options.Mode='a,b',7", "LAB.beacons=[]"
+    entries = [run.variant.scenario.spec.robots[0] for run in planned(project(tmp_path), *vary)]
+    assert [(entry.start.x, entry.options["Mode"]) for entry in entries] == [
+        (x, mode) for x in (1, 2) for mode in ("a,b", 7)
+    ]
+
+
+def test_values_apply_to_the_agent_that_is_given():
+    vary = "robots.chair.options.speed=0.3", "robots.chair.shared_control=false,true"
+    runs = planned("slalom", *vary, agents=["navigate", "lane"])
+    entries = [run.variant.scenario.spec.robots[0] for run in runs]
+    assert [(each.agent, each.options, each.shared_control) for each in entries] == [
+        (agent, {"speed": 0.3}, helped)
+        for agent in ("navigate", "lane")
+        for helped in (False, True)
+    ]
+
+
+def test_without_a_sweep_the_repeat_is_a_test():
+    assert planned("automatic-door", seed=4)[0].repeat == "simserver test automatic-door --seed 4"
+
+
+@pytest.mark.parametrize(
+    ("vary", "cause"),
+    [
+        ("time_limit", "KEY=A,B"),
+        ("seed=1,2", "--seeds"),
+        ("time_limit=1,[", "brackets"),
+        ("time_limit=1,1", "twice"),
+        ("version.x=1", "single value"),
+        ("parameters.motor_noise=1", "did you mean motors_noise"),
+        ("parameters.motors_noise=1,-1", "with parameters.motors_noise=-1"),
+        ("robots.chiar.model=x", "did you mean chair"),
+        ("robots.chair.options.sped=1", "did you mean speed"),
+        ("robots.chair.agent=external", "nobody can join"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_any_run(vary, cause):
+    with pytest.raises(InputError, match=cause):
+        planned("slalom", vary)
+
+
+def test_a_folder_with_other_things_is_left_alone(tmp_path):
+    file = project(tmp_path)
+    with pytest.raises(InputError, match="holds other files"):
+        Store(tmp_path / "labs", planned(file))
+    Store(tmp_path / "out", planned(file))
+    with pytest.raises(InputError, match="other scenarios, values or files"):
+        Store(tmp_path / "out", planned(project(tmp_path, gain=2)))
+
+
+def test_users_text_stays_text(tmp_path):
+    (run,) = planned(project(tmp_path), "description='<script>'")
+    facts = {"new_metric": -1.5, "hits": {"wall": 2}}
+    result = TimedResult("s", 0, False, {"=1+<b>": facts}, failures=["@x <script>\x1b[2J\x00]]>"])
+    (store := Store(tmp_path / "out", [run])).keep(run, result)
+    (row,) = csv.DictReader(io.StringIO(as_csv({run: result})))
+    assert row["robot"] == "'=1+<b>" and row["failures"].startswith("'@x <script>\\x1b")
+    assert (row["new_metric"], row["hits.wall"]) == ("-1.5", "2")
+    assert "<script>" in etree.fromstring(as_junit({run: result}).encode()).findtext(".//failure")
+    page = html.fromstring(as_html({run: result}, store))
+    assert not page.xpath("//script | //b") and "=1+<b>" in page.text_content()
