@@ -12,7 +12,7 @@ from simprotocol.messages.body import MAX_CASTERS
 from simprotocol.messages.chassis import MAX_BLOCKS
 from simsupport.geometry import Shape, wrap
 from simsupport.jit import Array, Record, helper
-from simsupport.stance import Stance, stance_of
+from simsupport.stance import Stance, reach_of, stance_of
 
 TYPES = (BodyType.SIMULATED, BodyType.REAL, BodyType.DOOR, BodyType.FIXED)
 SIMULATED, REAL, DOOR, FIXED = range(4)
@@ -105,15 +105,16 @@ def new_body(robot: Robot, pose: Pose, stream: int, has_relief: bool = False) ->
         "curve": robot.curve,
         "timeout": robot.timeout or math.inf,
         "track": robot.wheel_track,
+        "reach": reach_of(robot),
         **_drive_fields(robot),
     }
     for name, value in (("x", pose.x), ("y", pose.y), ("heading", heading)):
         fields[name] = fields[f"pushed_{name}"] = value
     if robot.radius:
-        fields |= {"radius": robot.radius, "reach": robot.radius}
+        fields["radius"] = robot.radius
     else:
         fields |= {"ahead": (front - rear) / 2, "half_length": (front + rear) / 2}
-        fields |= {"half_width": side, "reach": math.hypot(max(front, rear), side)}
+        fields["half_width"] = side
     row = np.zeros(1, BODY)
     for name, value in fields.items():
         row[name] = value

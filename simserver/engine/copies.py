@@ -88,7 +88,7 @@ class Copies:
             self._threads = []
 
     def move_boxes(self, world: int, corners: Array) -> bool:
-        """Its last solid walls, in a lab without floors. If it fails, give it `take_walls`."""
+        """Moves its last solid walls, in a lab without floors. If False, call `take_walls`."""
         first = self._solid_walls - len(corners)
         return move_walls(_walls_of(self._walls, world), first, corners)
 

@@ -38,8 +38,8 @@ class OrderList(Sequence[tuple[int, Actions]]):
 
     def latest(self, *fields: str, until: float = math.inf) -> Actions | None:
         """The last that sets any of these fields, up to and with that cycle."""
-        pick = itemgetter(*map(_FIELDS.index, (*fields, fields[0])))
-        unset = (None,) * (len(fields) + 1)
+        pick = itemgetter(*map(_FIELDS.index, fields))
+        unset = pick((None,) * len(_FIELDS))
         rows = reversed(self._rows[: bisect_right(self._cycles, until)])
         return next((Actions(*row) for row in rows if pick(row) != unset), None)
 

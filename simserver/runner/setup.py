@@ -107,7 +107,7 @@ class Setup:
             names = [other.name for other in self.scenario.spec.robots]
             for name in (mount.name for mount in robot.reads if mount.name not in names):
                 raise InputError(f"there is no mount {quoted(name)} to read; {advice(name, names)}")
-        with self.blaming(index, "start"):
+        with self.scenario.placing(index, robot, simulation.seed):
             simulation.add(replace(robot, type=BodyType.REAL) if entry.hardware else robot)
             briefing = replace(
                 brief(simulation.data, id), lab=self.scenario.stated_lab, goals=tuple(entry.goals)

@@ -17,7 +17,7 @@ from typing import Any
 
 from simagents.catalog import BUNDLED, check_name
 from simagents.chairfile import find_model, load_model
-from simprotocol import Grid, InputError, Lab
+from simprotocol import Grid, InputError, Lab, Robot
 from simprotocol.errors import FieldError, printable, quoted
 from simprotocol.messages.robot import EQUIPMENT
 from simserver.scenarios.clutter import Strewer
@@ -30,6 +30,7 @@ from simserver.world.profile import profile_named
 from simserver.world.world import World
 from simsupport.files import reading
 from simsupport.sections import validated
+from simsupport.stance import reach_of
 from simsupport.yamlfile import Document, Where
 
 _KEPT = (*EQUIPMENT, "type", "tagged", "unseen_by", "beacon")  # of a body that --model replaces
@@ -66,6 +67,21 @@ class Scenario:
         with blaming(self.path, self.document, "clutter"):
             boxes = self.strewer.walls(seed)
         return replace(self.world, lab=replace(lab, walls=(*lab.walls, *boxes)))
+
+    @contextmanager
+    def placing(self, index: int, robot: Robot, seed: int) -> Iterator[None]:
+        """Blames that robot's start, and the clutter if one of its boxes can lie there."""
+        with blaming(self.path, self.document, "robots", index, "start"):
+            try:
+                yield
+            except InputError as error:
+                clutter, reach = self.spec.clutter, reach_of(robot)
+                if not (clutter and clutter.gap <= reach and "overlap a wall" in str(error)):
+                    raise
+                raise InputError(
+                    f"{error}. With seed {seed} that wall may be a box of the clutter, whose gap"
+                    f" must be above {math.ceil(reach * 100) / 100:g} m to keep clear of this body"
+                ) from None
 
     @cached_property
     def strewer(self) -> Strewer | None:

@@ -11,6 +11,7 @@ from simprotocol.messages.robot import MAX_ID
 from simserver.engine.data import Data
 from simserver.engine.motion.motors import MAX_PARTS
 from simsupport.jit import Array
+from simsupport.stance import reach_of
 
 _LONGEST_CYCLE = 0.1  # Or a plain robot would be too fast for a long cycle.
 
@@ -22,7 +23,7 @@ class Limit(NamedTuple):
 
 
 SIZE = Limit(20, "m across", "make it smaller")
-STRIDE = Limit(10, "m farther each cycle at top speed", "lower MaxSpeed")
+STRIDE = Limit(10, "m a cycle at top speed", "lower MaxSpeed")
 # These are for all robots together.
 BEAMS = Limit(2_000_000, "beams a cycle", "ask for fewer Samples or sensors")
 PIXELS = Limit(2_000_000, "camera pixels a cycle", "ask for fewer or smaller pictures")
@@ -74,9 +75,9 @@ class Budget:
         """
         robot, ids = self._data.world.complete(robot), self._data.bodies["id"]
         old = self._data.members[instead_of].robot if instead_of else None
-        for limit, measure in ((SIZE, _size), (STRIDE, self._stride)):
+        for limit, verb, measure in ((SIZE, "be", _size), (STRIDE, "move", self._stride)):
             if measure(robot) > max(limit.most * self._times, measure(old) if old else 0):
-                raise self._refusal(f"this robot would be {measure(robot):g}", limit)
+                raise self._refusal(f"this robot would {verb} {measure(robot):g}", limit)
         self._enter(0, robot)
         after = np.where(ids == instead_of, 0, ids) if instead_of else np.append(ids, 0)
         for limit, total in self._totals(after).items():
@@ -149,7 +150,7 @@ def _checks(robot: Robot, cycle_time: float) -> float:
     if robot.type in (BodyType.REAL, BodyType.FIXED):
         return 0
     (front, rear, side), (speed, _, turn) = robot.extent, robot.top_speeds
-    swing = 0 if robot.radius else turn * math.hypot(max(front, rear), side)
+    swing = 0 if robot.radius else turn * reach_of(robot)
     return min(
         math.ceil(4 * max(speed, swing) * cycle_time / min(front + rear, 2 * side)), MAX_PARTS
     )

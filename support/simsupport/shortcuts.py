@@ -39,7 +39,7 @@ class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
                 callees[code] = [] if is_whole else code._linking_libraries
                 waiting += callees[code]
         # Callers first: the linker drops a function that nothing has asked for yet.
-        self._linking_libraries = [*TopologicalSorter(callees).static_order()][-2::-1]
+        _self, *self._linking_libraries = reversed([*TopologicalSorter(callees).static_order()])
         super().finalize()
 
     def _optimize_functions(self, module: Any) -> None:

@@ -46,6 +46,12 @@ _USUAL_CHASSIS: dict[str, Any] = {
 }
 
 
+def reach_of(robot: Robot) -> float:
+    """From the middle of its axle to its farthest point."""
+    front, rear, side = robot.extent
+    return robot.radius or math.hypot(max(front, rear), side)
+
+
 def stance_of(robot: Robot) -> Stance:
     boxes = tuple(_box(robot, block) for block in robot.blocks or [Block()])
     if not any(box[1:4] == robot.extent for box in boxes):  # Something must fill the outline.

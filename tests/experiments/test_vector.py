@@ -174,9 +174,18 @@ def test_each_episode_has_the_boxes_of_the_single_one(write, gap):
     assert "cut" in compare(write(text), 60, max_episode_steps=4)
 
 
+def test_a_box_within_a_wide_goal_hides_it_as_in_the_single_one(write):
+    text = ROOM.replace(GOALS, "[[6, 2, 4.6]]").replace("width: 6", "width: 9")
+    file = write(text + "clutter: {count: 4, gap: 0.8, size: [0.3, 0.5]}\n")
+    assert compare(file, 60, max_episode_steps=14) >= {"arrived", "cut"}
+
+
 @pytest.mark.parametrize(
     ("clutter", "cause"),
-    [("{count: 3, gap: 0.8}", "only . of 3 boxes fit"), ("{count: 1, gap: 0.1}", "would overlap")],
+    [
+        ("{count: 3, gap: 0.8}", "only . of 3 boxes fit"),
+        ("{count: 1, gap: 0.1}", r"would overlap.*With seed \d+ .*gap must be above 0.(3|78) m"),
+    ],
 )
 def test_a_seed_whose_boxes_do_not_fit_is_refused_alike(write, clutter, cause):
     file, refusals = write(f"{ROOM}clutter: {clutter}\nseed: 5"), []

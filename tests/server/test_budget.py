@@ -52,7 +52,7 @@ def refusal(bench, robot):
         (Robot("a", length=20, width=0.5), 1, None),
         (Robot("a", length=20.1), 0, "would be 20.1 m across, and the budget is 20;"),
         (Robot("a", radius=11), 0, "22 m across"),
-        (Robot("a", max_speed=101), 0, "10.1 m farther each cycle"),
+        (Robot("a", max_speed=101), 0, "would move 10.1 m a cycle"),
         (EYES, 39, "there would be 2,027,520 camera pixels a cycle, and the budget is 2,000,000"),
     ],
 )

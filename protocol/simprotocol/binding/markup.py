@@ -74,8 +74,8 @@ def _check_depth(text: str) -> None:
             start = next(each.start() for each in still_open if each["name"] == name)
             name = name[1:65]
             raise InputError(
-                f"broken XML: <{name}> is left open, so that elements nest beyond the limit of"
-                f" {MAX_DEPTH} levels; end each with /> or </{name}>",
+                f"broken XML: elements nest beyond the limit of {MAX_DEPTH} levels. <{name}> is"
+                f" left open where the next begins; end each before that, with /> or </{name}>",
                 text.count("\n", 0, start) + 1,
             )
 

@@ -185,7 +185,7 @@ class Robot(Message, tag="Robot"):
     @property
     def wheel_track(self) -> float:
         """The metres between the drive wheels: `track`, or else the body's width."""
-        return self.track or (2 * self.radius if self.radius else self.width or 1.0)
+        return self.track or 2 * self.extent[2]
 
     @property
     def top_speeds(self) -> tuple[float, float, float]:

@@ -97,6 +97,9 @@ class Episodes:
         self._rules = rules_of(learner.robot, row, self._goals, self._cycle_time)
         self._plan = _plan_of(data, learner)
         self._floors = [_Floor(task.scenario, data.seed, self.robot)] * count
+        # Only a box within a goal's circle can part a robot from it, and else one floor serves.
+        may_hide_goals = clutter and any(goal.radius >= clutter.gap for goal in self._goals)
+        self._floors_for_goals = self._floors if may_hide_goals else self._floors.copy()
         self._threads = most_threads()
         self._learners = np.zeros(count, LEARNER)
         self._actions = np.zeros((count, 2))
@@ -151,7 +154,7 @@ class Episodes:
         strewn = scenario.world_for(seed)
         walls = index_walls(strewn.lab)
         for index, robot in enumerate(self._robots):
-            with blaming(scenario.path, scenario.document, "robots", index, "start"):
+            with scenario.placing(index, robot, seed):
                 pose = starting_pose(strewn, walls, bodies[:index], robot)
             bodies[index : index + 1] = placed_body(walls, robot, pose, seed)
         self._copies.take_walls(world, walls)
@@ -168,7 +171,7 @@ class Episodes:
     def _pass_goals(self, world: int) -> None:
         learner = self._learners[world]
         goals = self._goals[learner["goal"] :]
-        progress = GoalProgress(goals, self._floors[world].barriers, self._cycle_time)
+        progress = GoalProgress(goals, self._floors_for_goals[world].barriers, self._cycle_time)
         if self._copies.times[world]:
             progress.resume(learner["last_pose"].tolist(), float(learner["last_still_for"]))
         progress.follow(learner["pose"].tolist())
