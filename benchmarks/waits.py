@@ -56,7 +56,7 @@ def waits(python):
         yield "The first `test slalom`, with its planner", command("test slalom", cache)
         for _ in range(3):
             yield "`check slalom`", command("check slalom", cache)
-        for name, what in (("Blind", "reads nothing"), ("Reading", "reads its cones")):
+        for name, what in (("Blind", "reads nothing"), ("Reading", "reads its cones")) * 3:
             seconds = float(run(python, "-c", CYCLE, f"{name}.yaml", cache=cache)[1])
             yield f"{CYCLES:,} cycles with an agent that {what}", seconds
         yield "`test slalom --seeds 16`", command("test slalom --seeds 16", cache)
@@ -78,10 +78,12 @@ def main():
         for _ in range(options.rounds):
             for (name, ours), (_, other) in zip(*map(waits, pythons), strict=True):
                 times[name].append((ours, other))
-    print("| wait | seconds | the other | times as fast |\n|---|---|---|---|")
+    print("| wait | seconds | the other | times as fast | range |\n|---|---|---|---|---|")
     for name, pairs in times.items():
         ours, other = map(statistics.median, zip(*pairs, strict=True))
-        print(f"| {name} | {ours:.2f} | {other:.2f} | {other / ours:.1f} |")
+        ratios = sorted(other / ours for ours, other in pairs)  # A pair shares the machine's state.
+        ratio = f"{statistics.median(ratios):.1f} | {ratios[0]:.1f} to {ratios[-1]:.1f}"
+        print(f"| {name} | {ours:.2f} | {other:.2f} | {ratio} |")
 
 
 if __name__ == "__main__":

@@ -15,33 +15,36 @@ _values_of = itemgetter(*_FIELDS)
 class OrderList(Sequence[tuple[int, Actions]]):
     """Each with the cycle that it answered.
 
-    They are kept as plain tuples, which Python's garbage collector need not visit.
+    Their fields stand in one flat list. An object for each would set off the garbage collector.
     """
 
     def __init__(self, orders: Iterable[tuple[int, Actions]] = ()) -> None:
         self._cycles: list[int] = []
-        self._rows: list[tuple[Any, ...]] = []
+        self._values: list[Any] = []
         for cycle, actions in orders:
             self.append(cycle, actions)
 
     def append(self, cycle: int, actions: Actions) -> None:
         self._cycles.append(cycle)
-        self._rows.append(_values_of(actions.__dict__))
+        self._values += _values_of(actions.__dict__)
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._cycles)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
-        return self._cycles[index], Actions(*self._rows[index])
+        start = range(len(self))[index] * len(_FIELDS)
+        return self._cycles[index], Actions(*self._values[start : start + len(_FIELDS)])
 
     def latest(self, *fields: str, until: float = math.inf) -> Actions | None:
         """The last that sets any of these fields, up to and with that cycle."""
-        pick = itemgetter(*map(_FIELDS.index, fields))
-        unset = pick((None,) * len(_FIELDS))
-        rows = reversed(self._rows[: bisect_right(self._cycles, until)])
-        return next((Actions(*row) for row in rows if pick(row) != unset), None)
+        columns = [_FIELDS.index(field) for field in fields]
+        for index in reversed(range(bisect_right(self._cycles, until))):
+            for column in columns:
+                if self._values[index * len(_FIELDS) + column] is not None:
+                    return self[index][1]  # type: ignore[no-any-return]
+        return None
 
     def drawing(self, until: float = math.inf) -> Sequence[Draw]:
         """The one that shows after that cycle's orders."""
@@ -50,5 +53,5 @@ class OrderList(Sequence[tuple[int, Actions]]):
 
     def largest(self, field: str) -> float:
         """In size."""
-        values = filter(None, map(itemgetter(_FIELDS.index(field)), self._rows))
+        values = filter(None, self._values[_FIELDS.index(field) :: len(_FIELDS)])
         return float(max(map(abs, values), default=0))

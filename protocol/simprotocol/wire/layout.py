@@ -63,16 +63,20 @@ class _Reader:
 
     def __init__(self, channels: list[Channel]) -> None:
         self.channels, self._reading = channels, channels[0].reading
-        channels = channels if self._reading.numbered else channels[-1:]
-        first, self._ids = channels[0].span.start, [channel.id for channel in channels]
-        self._span = slice(first, channels[-1].span.stop)
-        self._parts = [slice(c.span.start - first, c.span.stop - first) for c in channels]
+        self._ids, self._spans = [c.id for c in channels], [c.span for c in channels]
+        whole = slice(self._spans[0].start, self._spans[-1].stop)
+        size = (whole.stop - whole.start) / len(channels)
+        is_table = all(span.stop - span.start == size for span in self._spans)
+        self._table = whole if is_table else None  # as cones are, which then convert in one go
 
     def read(self, row: "NDArray[Any]") -> Any:
-        numbers, value = row[self._span].tolist(), self._reading.value
         if not self._reading.numbered:
-            return value(numbers)
-        return {id: value(numbers[part]) for id, part in zip(self._ids, self._parts)}  # noqa: B905
+            return self._reading.value(row[self._spans[-1]].tolist())
+        if self._table:
+            parts = row[self._table].reshape(len(self._ids), -1).tolist()
+        else:
+            parts = [row[span].tolist() for span in self._spans]
+        return dict(zip(self._ids, map(self._reading.value, parts)))  # noqa: B905 - it is slower
 
 
 class Layout:

@@ -1,6 +1,7 @@
 """How far a robot went, how directly, and how long it got nowhere."""
 
 import cmath
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -14,7 +15,7 @@ from simserver.judging.record import Measure, Track
 from simsupport.jit import Array
 
 _STUCK_FOR, _STUCK_WITHIN = 3.0, 0.1
-_TURN = np.radians(20)
+_TURN = math.radians(20)
 
 
 def _steps(track: Track) -> Array:
@@ -66,12 +67,10 @@ def _offsets(track: Track) -> Array:
 
 def _off_route(summary: Callable[[Any], float]) -> Measure:
     def measure(track: Track) -> float | None:
+        if not track.route:
+            return None
         places = shapely.points(track.poses[track.underway, :2])
-        return (
-            summary(shapely.distance(places, shapely.LineString(track.route)))
-            if track.route
-            else None
-        )
+        return summary(shapely.distance(places, shapely.LineString(track.route)))
 
     return measure
 
