@@ -62,7 +62,7 @@ class Conversation:
         with suppress(OSError):
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER)
         self._joiner, self._now = Joiner(), AwakeClock()
-        self._joined = self.lockstep = self._server_gone = False
+        self._joined = self._is_joining = self.lockstep = self._server_gone = False
         self._trouble = ""  # what the system last said against a datagram, until one gets out
         self._failing_since: float | None = None
         self._cycle: Measures | None = None  # the one that the user is answering
@@ -88,11 +88,14 @@ class Conversation:
         if self._joined and leave:
             with suppress(OSError):
                 self.send(Bye())
-        self._joined = False
+        elif self._is_joining and leave:  # The Reply may be on its way, or lie unread.
+            with suppress(OSError):
+                self._socket.sendto(encode(Bye()), self._address)
+        self._joined = self._is_joining = False
         self._socket.close()
 
     def _join(self) -> Waiting[None]:
-        deadline = self._now() + self._patience
+        deadline, self._is_joining = self._now() + self._patience, True
         while True:
             self._transmit(encode(self._registration), self._address)
             retry_at = min(self._now() + _RETRY, deadline)
@@ -124,6 +127,7 @@ class Conversation:
 
     def _accept(self, reply: Reply, address: Any) -> None:
         if not reply.ok:
+            self._is_joining = False
             raise Refused(f"the server refused: {printable(reply.reason or 'it gave no reason')}")
         try:
             self._socket.connect(address)

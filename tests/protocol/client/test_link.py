@@ -121,6 +121,21 @@ def test_agents_share_a_process_and_the_first_error_surfaces():
         until(lambda: not server.hub.simulation.ids)
 
 
+@pytest.mark.parametrize("single_port", [False, True])
+def test_a_link_that_is_interrupted_before_it_reads_its_reply_leaves_no_robot(single_port):
+    class Interrupted(Link):
+        def _arrival(self, wait):
+            until(lambda: simulation.ids)
+            joined = simulation.time
+            until(lambda: simulation.time > joined + 2)  # It has been sent Measures too.
+            raise KeyboardInterrupt
+
+    with serving(simulation := room(cycle_time=0.01), single_port=single_port) as server:
+        with pytest.raises(KeyboardInterrupt), Interrupted(Robot("a"), port=server.port):
+            pass
+        until(lambda: not simulation.ids)
+
+
 def test_the_asyncio_link_notices_a_server_that_vanishes():
     async def main(port):
         async with AsyncLink(Robot("a"), port=port) as link:
