@@ -165,7 +165,7 @@ form_of: Callable[[type], Form] = cache(Form)
 
 
 def quickly_made(cls: type[M]) -> type[M]:
-    """For a message that is made each cycle: the same constructor, in a third of the time.
+    """For a message that is made each cycle: the same constructor, but quicker.
 
     A frozen dataclass sets each field by a call, and `__post_init__` then visits each again.
     """
