@@ -79,12 +79,14 @@ async def _serve(
 ) -> None:
     loop, world = asyncio.get_running_loop(), simulation.world
     with (
+        ExitStack() as handlers,  # Ours would outlive the loop that they call.
         Server(simulation, settings, reservations) as server,
         Display(server.hub),
         ExitStack() as helpers,
     ):
         for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
+            old = signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
+            handlers.callback(signal.signal, number, old)
         log.info(
             "serving %s on UDP %s: %s profile, %g ms cycle, seed %d",
             printable(world.lab.name or "a lab"),
