@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -67,11 +68,12 @@ def test_the_boxes_are_those_that_shapely_would_choose(monkeypatch, given, is_co
         np.testing.assert_array_equal(strewer.corners(seed), by_shapely(given, seed))
 
 
-def test_clutter_follows_the_seed_and_is_not_on_the_stated_map():
+def test_clutter_follows_the_seed_and_keeps_its_gaps():
     scenario = load_scenario("accessibility/clutter")
     walls = [scenario.world_for(seed).lab.walls for seed in (1, 1, 2)]
     assert walls[0] == walls[1] != walls[2] and scenario.stated_lab.walls == ()
-    assert len(walls[0]) == 3 + 6
+    boxes = [shapely.Polygon(each.points) for each in walls[0][3:]]  # Three are fixed.
+    assert len(boxes) == 6 and min(a.distance(b) for a, b in combinations(boxes, 2)) >= 1.1
 
 
 def test_moving_boxes_gives_the_walls_that_indexing_them_anew_gives():
