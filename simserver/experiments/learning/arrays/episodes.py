@@ -99,7 +99,7 @@ class Episodes:
         self._floors = [_Floor(task.scenario, data.seed, self.robot)] * count
         # Only a box within a goal's circle can part a robot from it, and else one floor serves.
         may_hide_goals = clutter and any(goal.radius >= clutter.gap for goal in self._goals)
-        self._floors_for_goals = self._floors if may_hide_goals else self._floors.copy()
+        self._common_floor = None if may_hide_goals else self._floors[0]
         self._threads = most_threads()
         self._learners = np.zeros(count, LEARNER)
         self._actions = np.zeros((count, 2))
@@ -171,7 +171,8 @@ class Episodes:
     def _pass_goals(self, world: int) -> None:
         learner = self._learners[world]
         goals = self._goals[learner["goal"] :]
-        progress = GoalProgress(goals, self._floors_for_goals[world].barriers, self._cycle_time)
+        floor = self._common_floor or self._floors[world]
+        progress = GoalProgress(goals, floor.barriers, self._cycle_time)
         if self._copies.times[world]:
             progress.resume(learner["last_pose"].tolist(), float(learner["last_still_for"]))
         progress.follow(learner["pose"].tolist())
