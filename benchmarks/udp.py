@@ -13,10 +13,6 @@ from benchmarks import bare_server
 from benchmarks.load import OURS, drive, join, measure, server, start_agents
 
 BARE = [sys.executable, bare_server.__file__]
-_AS_ELSEWHERE = (
-    "import simserver.server.exchange as e, simserver.cli as c; e.IS_AVAILABLE = 0; c.main()"
-)
-PORTABLE = [sys.executable, "-c", _AS_ELSEWHERE, "run"]
 
 
 def compare(work, robots, contestants, seconds):
@@ -74,12 +70,8 @@ def main():
         "a bare server": (BARE, 0.05),
         "simserver": (OURS, 0.05),
         "with --single-port": ([*OURS, "--single-port"], 0.05),
-        "without batches": (PORTABLE, 0.05),
     }
-    flat_out = {
-        "simserver in lockstep": ([*OURS, "--lockstep"], 0.05),
-        "without batches": ([*PORTABLE, "--lockstep"], 0.05),
-    }
+    flat_out = {"simserver in lockstep": ([*OURS, "--lockstep"], 0.05)}
     compare("1,000 agents, 20 Hz", 1000, paced, options.seconds)
     if options.ciber:
         paced["Ciber-Rato"] = [options.ciber], 0.05

@@ -116,7 +116,8 @@ def measures():
         element("Leds", record(EndLed=v.ON_OFF, ReturningLed=v.ON_OFF, VisitingLed=v.ON_OFF)),
         element("Buttons", record(Start=v.ON_OFF, Stop=v.ON_OFF)),
     )
-    return record(parts, attribute("Run", v.COUNT, False), Time=v.COUNT)
+    optional = {"Run": v.COUNT, "Seq": v.COUNT, "Age": v.Number(0, 1e18), "Stale": v.YES_NO}
+    return record(parts, *(attribute(*each, False) for each in optional.items()), Time=v.COUNT)
 
 
 def schema(name):

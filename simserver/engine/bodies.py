@@ -23,6 +23,7 @@ WALL = 0  # as what a body has hit; else the other's Id
 STATES = (RobotState.RUNNING, RobotState.RETURNING, RobotState.FINISHED, RobotState.REMOVED)
 RUNNING, RETURNING, FINISHED, REMOVED = range(4)
 
+NO_SEQ = -1
 PAST_ORDERS = 16  # that a controller remembers for its delay
 
 MISHAPS = (None, "tip", "fall")
@@ -54,16 +55,21 @@ _FIELDS = {
         *("pushed_linear", "pushed_angular"),
     ],
     "u8": ["stream"],
-    "i8": ["id", "hit", "collisions", "seq", "silent", "pose_age"],  # the last two in cycles
+    "i8": [
+        *("id", "hit", "collisions", "seq"),
+        *("silent", "pose_age"),  # cycles since its last command, and since its last pose
+    ],
     "i1": ["type", "state", "shown_state", "lamp", "unseen", "caster_count", "mishap"],
     "?": [
-        *("collision", "was_colliding", "overlapping", "blamed", "stale"),
+        *("collision", "was_colliding", "overlapping", "blamed", "stale", "has_pose"),
         *("is_person", "is_tagged", "is_beacon", "has_controller"),
         # On relief is a body that has a chassis, or whose lab has floors or undersides.
         *("on_relief", "has_chassis", "met_wall", "may_turn", "is_touching", "is_struck"),
     ],
     # What only some bodies use comes last, so that the others' fields stay close together.
+    "int64": ["shown_seq", "followed"],  # The second counts cycles since a Real body's first pose.
     "float64": [
+        "shown_age",  # in seconds, of the pose that this cycle's readings are for
         *("acceleration", "slowing", "braking", "turn_acceleration", "turn_braking"),
         *("lag", "delay"),
         *("linear_ramp", "angular_ramp", "linear", "angular"),  # before the lag, and after it
@@ -93,7 +99,8 @@ def new_body(robot: Robot, pose: Pose, stream: int, has_relief: bool = False) ->
         "id": robot.id,
         "type": TYPES.index(robot.type),
         "stream": stream,
-        "seq": -1,
+        "seq": NO_SEQ,
+        "shown_seq": NO_SEQ,
         "top": robot.tallness,
         "unseen": unseen_bits(robot.unseen_by),
         "is_person": robot.look is Kind.PERSON,
@@ -162,6 +169,17 @@ def shape_of(body: Record) -> Shape:
 def shape_at(body: Record, x: float, y: float, cos: float, sin: float) -> Shape:
     x, y = x + body.ahead * cos, y + body.ahead * sin
     return Shape(x, y, cos, sin, body.half_length, body.half_width, body.radius)
+
+
+@helper
+def shape_on_the_way(body: Record, share: float) -> Shape:
+    """The outline at that share of the move that it has just made."""
+    heading = body.from_heading + share * wrap(body.heading - body.from_heading)
+    x, y = (
+        body.from_x + share * (body.x - body.from_x),
+        body.from_y + share * (body.y - body.from_y),
+    )
+    return shape_at(body, x, y, math.cos(heading), math.sin(heading))
 
 
 @helper

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from simprotocol import Beacon, BodyType, InputError, Pose, Robot
 from simprotocol.messages.readings import Score
-from simserver.engine.bodies import BODY, REMOVED, Table
+from simserver.engine.bodies import BODY, NO_SEQ, REMOVED, Table
 from simserver.engine.journal import Journal
 from simserver.engine.member import Member
 from simserver.engine.motion.starts import placed_body, require_room
+from simserver.engine.motion.steering import release
 from simserver.engine.motion.step import fill_cells
+from simserver.engine.real import blind, states_pose
 from simserver.engine.sensors.sensor_set import SensorSet
 from simserver.engine.space.scene import Scene, new_scene
 from simserver.engine.space.walls import index_walls
@@ -31,6 +33,7 @@ class Data:
         self.seed, self.time = seed, 0
         self.members: dict[int, Member] = {}  # in the order of the bodies' rows
         self.removed: set[int] = set()
+        self.real: set[int] = set()  # the Ids of the Real bodies
         self.sensors = SensorSet(self.world, seed)
         self.radio = RadioLinks(seed, self.world.parameters.cycle_time)
         self.speech = Speech(self.members, self.world.parameters.requests_per_cycle)
@@ -56,8 +59,15 @@ class Data:
             self._scene = new_scene(self.walls, self.bodies)
             fill_cells(self._scene, self.bounds)
             self.sensors.bind(self._scene)
-            self.sensors.sense(self.time)
+            self.sense()
         return self._scene
+
+    def sense(self) -> None:
+        """Take this cycle's readings."""
+        self.sensors.sense(self.time)
+        for id in self.bodies["id"][self.bodies["stale"]].tolist() if self.real else ():
+            member = self.members[id]
+            blind(member.robot, member.layout.channels, self.readings(member))
 
     def readings(self, member: Member | None = None) -> Array:
         """One robot's numbers of this cycle, or everyone's."""
@@ -105,14 +115,26 @@ class Data:
         """Give a robot to a new agent: where it stands, at rest, with the body it asks for."""
         old, robot = self.member(id), self.world.complete(replace(robot, id=id))
         pose = self.pose(id) if self.time else old.start
-        collisions = self.bodies["collisions"][old.index]
+        before = self.bodies[old.index].copy()
         if robot.extent != old.robot.extent and robot.type is BodyType.SIMULATED:
             require_room(self.walls, self.bodies[self.bodies["id"] != id], robot, pose)
         self._check_beacon(robot)
         self._remove(id)
         self._enter(robot, pose, self.world_now()).start = old.start
-        self.bodies["collisions"][-1] = collisions
+        self.bodies["collisions"][-1] = before["collisions"]
+        self.bodies["followed"][-1] = 0 if before["stale"] else before["followed"]
         self.note("refit", id)
+
+    def release(self, id: int) -> None:
+        """Take a robot's commands away, so that its motors stop."""
+        row = self.member(id).index
+        release(self.bodies[row : row + 1])
+        self.note("release", id)
+
+    def renumber(self, id: int) -> None:
+        """Let the numbers of a Real body's poses start anew."""
+        self.bodies["seq"][self.member(id).index] = NO_SEQ
+        self.note("renumber", id)
 
     def reset(self, seed: int) -> None:
         members = list(self.members.values())
@@ -144,6 +166,9 @@ class Data:
             self._beacon = member
         if robot.type is BodyType.FIXED:
             self._mounts.setdefault(robot.name, member)
+        if robot.type is BodyType.REAL:
+            self.real.add(robot.id)
+            body["stale"] = not states_pose(robot, pose)
         if robot.radio:
             self.radio.add(member, robot.radio)
         self._table.append(body)
@@ -158,6 +183,7 @@ class Data:
         self.speech.signalling.discard(id)
         self.radio.stations.pop(id, None)
         self.removed.discard(id)
+        self.real.discard(id)
         self._table.delete(gone.index, gone.index + 1)
         self.sensors.remove(gone.index)
         for member in self.members.values():

@@ -6,13 +6,10 @@ from simprotocol import Actions
 
 
 class Journal(Protocol):
-    """It is told of the orders that a crowd gets in bulk only if it has `keeps_every_order`.
-
-    A server obeys its agents in bulk, untold, only if all journals have `ignores_plain_orders`.
-    """
+    """It is told of the orders that a crowd gets in bulk only if it has `keeps_every_order`."""
 
     def note(self, event: str, id: int = 0, actions: Actions | None = None) -> None:
-        """After `enter`, `refit`, `remove`, `retire`, `act`, `hold` or `reset`."""
+        """After `act`, or the method of `Data` that the event is named for."""
 
     def before_step(self) -> None: ...
     def after_step(self) -> None: ...

@@ -14,6 +14,7 @@ from simserver.engine.leds import follow_leds
 from simserver.engine.member import Member
 from simserver.engine.motion.starts import starting_pose
 from simserver.engine.motion.step import move
+from simserver.engine.real import pose_age
 from simserver.engine.sensors.ground import target_array
 from simserver.world.world import World
 
@@ -74,7 +75,7 @@ class Simulation:
         data.time, data.has_stepped = data.time + 1, True
         given = data.world.parameters
         move(scene, data.bounds, data.time, given.cycle_time, given.motors_noise / 100)
-        data.sensors.sense(data.time)
+        data.sense()
         for id in data.speech.signalling if self.world.scoring is None else ():
             follow_leds(data.members[id], scene.bodies, self._targets)
         if data.radio.stations:
@@ -122,4 +123,6 @@ class Simulation:
         known["time"] = self.data.time
         if True in member.leds:
             known["end_led"], known["returning_led"], known["visiting_led"] = member.leds
+        if member.robot.id in self.data.real:
+            known |= pose_age(self.data.bodies[member.index])._asdict()
         return member.layout.measures(known, self.data.readings(member), member.granted)

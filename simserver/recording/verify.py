@@ -38,6 +38,10 @@ def _repeat(simulation: Simulation, event: str, id: int, *details: Any) -> None:
             simulation.remove(id)
         case "retire", _:
             simulation.data.retire(id)
+        case "release", _:
+            simulation.data.release(id)
+        case "renumber", _:
+            simulation.data.renumber(id)
         case "hold", _:
             simulation.data.hold()
         case "reset", _:

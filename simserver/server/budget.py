@@ -48,8 +48,6 @@ class _Cost(NamedTuple):
 class Budget:
     """A journal of the engine's, which keeps the cost of each robot on the floor."""
 
-    ignores_plain_orders = True
-
     def __init__(self, data: Data, times: float) -> None:
         self._data, self._times = data, times
         self._costs = np.zeros((MAX_ID + 1, len(_Cost._fields)))  # by Id; 0 is the applicant's

@@ -12,10 +12,6 @@ from simserver.server.throttle import Allowance
 
 Address: TypeAlias = tuple[Any, ...]
 
-# An account's numbers after its allowance's two: when the client last spoke, and the newest cycle
-# that its Actions have named.
-HEARD_AT, ANSWERED = 2, 3
-
 
 class Connection(Protocol):
     """The way to one client."""
@@ -36,6 +32,7 @@ class Client:
     address: Address
     connection: Connection
     registration: Robot | View
+    heard_at: float
     shown_at: float  # A viewer was last sent something then,
     due_at: float = 0.0  # and wants no frame before this.
     watched: tuple[int, ...] = ()
@@ -49,18 +46,8 @@ class Client:
     owes: bool = False  # and has not spoken since.
     flooded_at: float = -math.inf
     absent: bool = False  # lockstep has stopped waiting for it
-    allowance: Allowance = field(init=False)
-    account: Any = field(init=False)  # what changes with each datagram, where kernels can reach it
-
-    def __post_init__(self) -> None:
-        self.keep_account_in([0.0, 0.0, self.shown_at, -1.0])
-
-    def keep_account_in(self, account: Any) -> None:
-        self.account, self.allowance = account, Allowance(MESSAGES_PER_SECOND, bucket=account)
-
-    @property
-    def heard_at(self) -> float:
-        return float(self.account[HEARD_AT])
+    answered: int = -1  # the newest cycle that its Actions have named
+    allowance: Allowance = field(default_factory=lambda: Allowance(MESSAGES_PER_SECOND))
 
     def __str__(self) -> str:
         where = show_address(self.address)

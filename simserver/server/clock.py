@@ -32,6 +32,11 @@ class Clock:
             return RobotState.FINISHED
         return None if self.running and self.announced else RobotState.STOPPED
 
+    @property
+    def multiple(self) -> float | None:
+        """Of real time, as it was asked to run. None is as fast as the agents answer."""
+        return self.speed or (None if self._settings.lockstep else 1.0)
+
     def start(self, is_single_step: bool = False) -> None:
         self.is_single_step = is_single_step
         if not self.running:

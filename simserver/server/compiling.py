@@ -9,17 +9,14 @@ from simprotocol import Robot
 from simserver.engine.data import Data
 from simserver.engine.motion.step import DRIVES, MEETINGS
 from simserver.engine.warmup import ARRIVALS, OPTIONAL, jobs_for, jobs_for_newcomer
-from simserver.server import exchange
-from simserver.server.batching import compile_batching
 from simserver.server.throttle import log
 from simsupport.warmup import Job, load_cached, not_done, warm_up, warm_up_apart
 
 
 def warm_up_server(data: Data) -> None:
     """For the robots that are there and for plain ones, and whatever else the cache has."""
-    own = [(compile_batching,), (exchange.compile_exchange,)] if exchange.IS_AVAILABLE else []
     newcomers = *jobs_for_newcomer(Robot("plain"), data), MEETINGS, DRIVES, ARRIVALS
-    warm_up(*jobs_for(data), *own, *newcomers)
+    warm_up(*jobs_for(data), *newcomers)
     load_cached(OPTIONAL)
 
 

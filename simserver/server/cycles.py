@@ -7,9 +7,7 @@ from simprotocol import Restart, encode
 from simprotocol.wire.layout import Phase
 from simprotocol.wire.parts import split
 from simserver.engine.simulation import Simulation
-from simserver.server.batch import Carrier
-from simserver.server.batching import Batching
-from simserver.server.client import ANSWERED, Client
+from simserver.server.client import Client
 from simserver.server.clock import Clock
 from simserver.server.details import DetailLog
 from simserver.server.encoding import encode_measures
@@ -27,21 +25,18 @@ class Cycles:
         settings: Settings,
         roster: Roster,
         now: Callable[[], float],
-        carrier: Carrier | None,
     ) -> None:
         self._simulation, self._settings, self._now = simulation, settings, now
         details = DetailLog(simulation.data, roster)
-        self._roster, self._viewers = roster, Viewers(simulation.data, roster, details)
-        self.batching = carrier and Batching(simulation.data, roster, carrier, details.plain_orders)
-        if self.batching:
-            roster.on_agent = self.batching.add
         self.clock = Clock(simulation.data, settings, now())
+        self._roster, self._viewers = roster, Viewers(simulation.data, roster, details, self.clock)
         roster.on_drop = self._forget
         roster.on_removal = self._viewers.show_removal
         self.watchers: list[Callable[[], None]] = []  # called after each step
         self.on_reset: list[Callable[[], None]] = []
         self.done = False  # The server should exit.
         self._complain, self._run = BoundedLog(logging.WARNING), 0
+        self._phase, self._stepped_at = Phase(0), now()
 
     def tick(self) -> None:
         now, turn, agents = self._now(), self.clock.turn, self._roster.agents
@@ -49,9 +44,9 @@ class Cycles:
             return
         if turn.waiting and now < turn.give_up_at:
             turn.repeat_at = now + REPEAT
-            if self.batching:
-                self.batching.keep_measures()
             for agent in agents.values():  # Also those that have answered, lest they give up.
+                if agent.id in self._simulation.data.real and agent.measures:
+                    self._encode_measures(agent, now - self._stepped_at)
                 for part in () if agent.reads_once else agent.measures:
                     agent.connection.send(part)
             return
@@ -67,26 +62,27 @@ class Cycles:
         self._simulation.reset()
         self._run += 1
         for agent in self._roster.agents.values():
-            agent.account[ANSWERED] = -1.0
+            agent.answered = -1
         self.clock.begin(bool(self._roster.agents))
         for watcher in self.on_reset:
             watcher()
         self._viewers.tell(encode(Restart()))
 
     def finish(self) -> None:
-        """Tell the agents that the run is over."""
+        """Tell everyone that the server ends."""
+        self._phase = Phase(self._simulation.time, False, False, self._run)
         for _ in range(3):  # There will be no repeat to mend a loss.
-            self._send_measures(Phase(self._simulation.time, False, False, self._run))
+            self._send_measures(self._now() - self._stepped_at)
+        self._viewers.say_goodbye(self._phase, self._now())
 
     def _forget(self, client: Client) -> None:
         self.clock.turn.waiting.discard(client)
-        if self.batching:
-            self.batching.remove(client)
 
     def _cycle(self) -> None:
         simulation, clock, was_over = self._simulation, self.clock, self.clock.over
         if 0 < clock.awaited_robots <= len(self._roster.agents):
             clock.start()
+        self._roster.remove_ghosts(self._now())
         if (state := clock.state) is None:
             simulation.step()
             for watcher in self.watchers:
@@ -96,25 +92,29 @@ class Cycles:
             simulation.data.hold()
             clock.stood_at = self._now()
         start, stop = clock.running and not was_over, not clock.running and not was_over
-        phase = Phase(simulation.time, start, stop, self._run)
-        self._send_measures(phase)
-        self._viewers.show(state, phase, self._now())
+        self._phase, now = Phase(simulation.time, start, stop, self._run), self._now()
+        if state is None or (start and simulation.time == 0):  # All runs begin alike.
+            self._stepped_at = now
+        self._send_measures(now - self._stepped_at)
+        self._viewers.show(state, self._phase, self._now())
         clock.announced = clock.running
         if clock.over and not was_over:
             log.info("the run is over after %d cycles", simulation.time)
         if (last := self._settings.cycles) is not None and (simulation.time >= last or clock.over):
             self.done = True
 
-    def _send_measures(self, phase: Phase) -> None:
-        data, ended = self._simulation.data, Phase(phase.time, False, False, phase.run)
-        agents = (
-            self.batching.send_measures(phase) if self.batching else self._roster.agents.values()
-        )
+    def _send_measures(self, waited: float) -> None:
+        agents = self._roster.agents.values()
         for agent in agents:
-            told = ended if agent.id in data.removed else phase
-            agent.measures = split(encode_measures(data, data.members[agent.id], told))
+            self._encode_measures(agent, waited)
             agent.allowance.grant(MESSAGES_PER_CYCLE)
         # Apart from the encoding: each send may wake an agent, which then empties our caches.
         for agent in agents:
             for part in agent.measures:
                 agent.connection.send(part)
+
+    def _encode_measures(self, agent: Client, waited: float) -> None:
+        data, phase = self._simulation.data, self._phase
+        if agent.id in data.removed:
+            phase = phase._replace(start=False, stop=False)
+        agent.measures = split(encode_measures(data, data.members[agent.id], phase, waited))

@@ -1,7 +1,7 @@
 """Does what each datagram asks. With its cycles, it is the server without its sockets."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 
 from simprotocol import Actions, InputError, Remove, Reset, Robot, Start, Stop, View
 from simprotocol.binding.message import Message, write
@@ -10,9 +10,9 @@ from simprotocol.messages.actions import Bye, Ping
 from simprotocol.messages.briefing import BriefingRequest
 from simprotocol.messages.viewing import Drop, GridRequest, LabRequest, Speed, Step, Watch
 from simprotocol.wire.codec import decode_from_client
+from simserver.engine.real import is_overtaken
 from simserver.engine.simulation import Simulation
-from simserver.server.batch import Batch, Carrier
-from simserver.server.client import ANSWERED, HEARD_AT, Address, Client, Network
+from simserver.server.client import Address, Client, Network
 from simserver.server.cycles import Cycles
 from simserver.server.registration import Registration
 from simserver.server.requests import Requests
@@ -32,14 +32,14 @@ class Hub:
         network: Network,
         now: Callable[[], float],
         reservations: Mapping[int, Reservation] | None = None,
-        carrier: Carrier | None = None,
     ) -> None:
         self.simulation, self.settings, self._now = simulation, settings, now
         self.roster = Roster(simulation, settings, network, reservations or {})
-        self.cycles = Cycles(simulation, settings, self.roster, now, carrier)
+        self.cycles = Cycles(simulation, settings, self.roster, now)
         self.clock = self.cycles.clock
         self._requests = Requests(simulation.data, self.roster)
         self._note, self._complain = BoundedLog(logging.INFO), BoundedLog(logging.WARNING)
+        self._note_drop = BoundedLog(logging.WARNING)  # apart, so that they hide no complaint
         self.registration = Registration(self.roster, settings, network, self._note, self._complain)
         self._shows_actions = log.isEnabledFor(logging.DEBUG)
 
@@ -49,7 +49,7 @@ class Hub:
         if client is None:
             self.registration.receive(address, datagram, now)
             return
-        client.account[HEARD_AT] = now
+        client.heard_at = now
         if not client.allowance.take(now):
             if now - client.flooded_at > 5:
                 client.flooded_at = now
@@ -66,19 +66,9 @@ class Hub:
                 self._obey(client, message)
         except InputError as error:
             self._complain(f"ignored a message from {client}: {error}")
+            if not client.id and b"<drop" in datagram.lower():
+                client.connection.send(self.roster.refusal(f"nothing was dropped: {error}"))
         client.allowance.charge(min(self._now() - now, _MOST_CHARGED))
-
-    def receive_batch(self, batch: Batch) -> list[tuple[Address, bytes]]:
-        """Obey its plain orders together. Returns the other datagrams, for `receive`."""
-        now, agents, batching = self._now(), self.roster.agents, self.cycles.batching
-        left_over: Iterable[int] = range(len(batch.ids))
-        journals = self.simulation.data.journals  # A recorder or a judge is told of each order.
-        is_unwatched = all(hasattr(journal, "ignores_plain_orders") for journal in journals)
-        if batching and is_unwatched and not self._shows_actions:
-            left_over = batching.obey(batch, now, self.settings.lockstep)
-            for id, is_tagged in batching.answers(batch) if self.settings.lockstep else ():
-                self.clock.turn.answer(agents[id], now, is_tagged)
-        return [(agents[int(batch.ids[n])].address, batch.datagram(n)) for n in left_over]
 
     def lose(self, address: Address, missed_reply: bool = False) -> None:
         """The network says that nobody listens at an address any more."""
@@ -96,9 +86,19 @@ class Hub:
             if time > current:
                 raise InputError(f'Time="{time}" lies ahead; the last cycle was {current}')
             # In real time a late answer beats none, unless a newer one has overtaken it.
-            if time < (current if self.settings.lockstep else agent.account[ANSWERED]):
+            if time < (current if self.settings.lockstep else agent.answered):
+                if actions.has_pose and not self.settings.lockstep:
+                    self._note_drop(f"dropped a pose of {agent}: a newer one has overtaken it")
                 return
-            agent.account[ANSWERED] = float(time)
+        is_repeat = self.settings.lockstep and time == agent.answered
+        agent.answered = agent.answered if time is None else time
+        if actions.seq is not None and not is_repeat:
+            body = self.simulation.data.bodies[self.simulation.data.members[agent.id].index]
+            if is_overtaken(actions, body):
+                self._note_drop(
+                    f'dropped a pose of {agent}: Seq="{actions.seq}" is no higher than'
+                    f" {body['seq']}; after a restart, register again"
+                )
         self.simulation.act(agent.id, actions)
         if self._shows_actions:
             log.debug("%s: %s", agent, printable(write(actions)))
@@ -125,7 +125,7 @@ class Hub:
     def _command(self, viewer: Client, message: Message) -> None:
         match message:
             case GridRequest():
-                self._requests.send_grid(viewer)
+                self._requests.send_grid(viewer, message.first)
             case Start():
                 self.clock.start()
             case Stop():

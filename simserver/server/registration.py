@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from ipaddress import IPv6Address, ip_address
 
-from simprotocol import InputError, Reply, Robot, View, encode
+from simprotocol import InputError, Robot, View, encode
 from simprotocol.messages.actions import Bye, Ping
 from simprotocol.wire.codec import decode_from_client
 from simserver.server.client import Address, Client, Network, show_address
@@ -51,7 +51,7 @@ class Registration:
                 self.waiting[address] = datagram
         except InputError as error:
             self._complain(f"refused {show_address(address)}: {error}")
-            self._network.send_to(address, _refusal(str(error)))
+            self._network.send_to(address, self._roster.refusal(str(error)))
         else:
             self._note(f"{client} joined")
             client.connection.send(client.reply)
@@ -70,11 +70,11 @@ class Registration:
             is_same = type(registration) is type(first)
         if is_same:
             client.registration = registration if isinstance(registration, View) else first
-            client.connection.send(client.reply)
+            self._roster.greet_again(client)
         else:
             reason = f"this socket is {client} already; use one socket for each client"
             self._complain(f"refused: {reason}")
-            client.connection.send(_refusal(reason))
+            client.connection.send(self._roster.refusal(reason))
 
     def _is_allowed(self, host: str) -> bool:
         if not self._allowed:
@@ -83,10 +83,3 @@ class Registration:
         if isinstance(address, IPv6Address):
             address = address.ipv4_mapped or address
         return any(address in network for network in self._allowed)
-
-
-def _refusal(reason: str) -> bytes:
-    # Stock clients read no more than 1,024 bytes.
-    while len(datagram := encode(Reply(False, reason=reason[:600]))) > 1024:
-        reason = reason[: len(reason) * 3 // 4]
-    return datagram

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from simprotocol import Briefing, InputError, Reply, Robot, View, encode
+from simprotocol import BodyType, Briefing, InputError, Reply, Robot, View, encode
 from simprotocol.errors import quoted
 from simprotocol.messages.body import Kind
 from simprotocol.messages.viewing import Drop
@@ -11,7 +11,9 @@ from simserver.engine.motion.starts import starting_pose
 from simserver.engine.simulation import Simulation
 from simserver.server.budget import Budget
 from simserver.server.client import Address, Client, Network
+from simserver.server.encoding import in_dialect
 from simserver.server.settings import MAX_VIEWERS, TAKEOVER_AFTER, Settings
+from simserver.server.throttle import log
 
 _VIEWER_GIVES_WAY_AFTER = 600.0
 
@@ -46,8 +48,8 @@ class Roster:
         self.agents: dict[int, Client] = {}
         self.viewers: list[Client] = []
         self.boxes: set[int] = set()  # the obstacles that viewers have dropped
+        self._suspects: dict[Client, float] = {}  # of being ghosts, and since when
         self.is_ready_for: Callable[[Robot], bool] = lambda robot: True
-        self.on_agent: Callable[[Client], None] = lambda agent: None
         self.on_drop: Callable[[Client], None] = lambda client: None
         self.on_removal: Callable[[int], None] = lambda id: None
 
@@ -59,7 +61,7 @@ class Roster:
             if now - quietest.heard_at < _VIEWER_GIVES_WAY_AFTER:
                 raise InputError(f"the limit of {MAX_VIEWERS} viewers is reached; close one")
             self.drop(quietest)
-        client = Client(address, self._network.open(address), registration, now)
+        client = Client(address, self._network.open(address), registration, now, now)
         if isinstance(registration, View):
             self.viewers.append(client)
         else:
@@ -70,20 +72,47 @@ class Roster:
                 raise
             if previous := self.agents.get(client.id):
                 self.drop(previous)
+            if client.is_new:
+                self._suspects |= dict.fromkeys(self._namesakes(registration), now)
             self.agents[client.id] = client
             client.reads_once = not self._simulation.world.profile.repeats_to_all
-            self.on_agent(client)
         self.clients[address] = client
         lockstep = self._settings.lockstep or None
         world = self._data.members[client.id].world if client.id else self._data.world_now()
-        client.reply = encode(Reply(True, client.id or None, lockstep, parameters=world.parameters))
+        reply = Reply(True, client.id or None, lockstep, parameters=world.parameters)
+        client.reply = in_dialect(encode(reply), world.profile)
         return client
+
+    def refusal(self, reason: str) -> bytes:
+        reason, profile = reason[:600], self._data.world.profile
+        # Stock clients read no more than 1,024 bytes.
+        while len(datagram := in_dialect(encode(Reply(False, reason=reason)), profile)) > 1024:
+            reason = reason[: len(reason) * 3 // 4]
+        return datagram
+
+    def greet_again(self, client: Client) -> None:
+        """Its Reply was lost, or it has restarted on the same address."""
+        if client.id in self._data.real:
+            self._data.renumber(client.id)
+        client.connection.send(client.reply)
+
+    def remove_ghosts(self, now: float) -> None:
+        """A Real body whose agent has not spoken since a namesake joined is that one's old self."""
+        for agent, joined_at in list(self._suspects.items()):
+            heir = self.agents.get(agent.id, agent)
+            if agent.heard_at > joined_at or heir is not agent:
+                del self._suspects[agent]
+            elif now - agent.heard_at >= TAKEOVER_AFTER:
+                log.info("%s has restarted, so its old body is taken off the floor", agent)
+                self.remove_robot(agent.id)
 
     def drop(self, client: Client) -> None:
         """Forget a client. Its robot stays, for it to take back."""
         del self.clients[client.address]
         if client.id:
             del self.agents[client.id]
+            if self._data.world.profile.stops_unattended:
+                self._data.release(client.id)
         else:
             self.viewers.remove(client)
         client.connection.close()
@@ -95,6 +124,7 @@ class Roster:
 
     def remove_robot(self, id: int) -> None:
         self.boxes.discard(id)
+        self._suspects = {agent: at for agent, at in self._suspects.items() if agent.id != id}
         if agent := self.agents.get(id):
             self.drop(agent)
         if id not in self.reservations:
@@ -128,17 +158,32 @@ class Roster:
                     f"Id {robot.id} belongs to {quoted(name)}; use another, or 0 for a free one"
                 )
             if agent and now - agent.heard_at < TAKEOVER_AFTER:
-                raise InputError(
-                    f"Id {robot.id} is in use; use another, or wait until its agent has been"
-                    f" silent for {TAKEOVER_AFTER:g} s"
-                )
+                raise _in_use(robot.id)
             return robot.id
         if robot.id:
             return None
         idle = [id for id in members if id not in self.agents and id not in removed]
         named = [id for id in idle if members[id].robot.name == robot.name]
         vacant = [id for id in idle if id in self.reservations and self.reservations[id].is_open]
+        for agent in () if named else self._namesakes(robot):
+            if now - agent.heard_at >= TAKEOVER_AFTER:
+                return agent.id
+            if agent.id in self.reservations and not vacant:  # A second body would go unjudged.
+                raise _in_use(agent.id)
         return min(named or vacant, default=None)
+
+    def _namesakes(self, robot: Robot) -> list[Client]:
+        """The agents of Real bodies that registered as this one does, by its Name alone."""
+        if robot.id or robot.type is not BodyType.REAL:
+            return []
+        agents = (self.agents.get(id) for id in sorted(self._data.real - self._data.removed))
+        return [
+            agent
+            for agent in agents
+            if agent
+            and isinstance(agent.registration, Robot)
+            and (agent.registration.name, agent.registration.id) == (robot.name, 0)
+        ]
 
     def _add(self, robot: Robot) -> int:
         data, limit = self._data, self._settings.max_robots
@@ -156,3 +201,8 @@ class Roster:
             starting_pose(data.world, data.walls, data.bodies, data.world.complete(robot))
             self.remove_robot(leaving)
         return self._simulation.add(robot)
+
+
+def _in_use(id: int) -> InputError:
+    wait = f"wait until its agent has been silent for {TAKEOVER_AFTER:g} s"
+    return InputError(f"Id {id} is in use; use another, or {wait}")

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from typing import Self
 
 from simserver.engine.simulation import Simulation
-from simserver.server.batch import Batch
 from simserver.server.client import Address
 from simserver.server.compiling import LateCompiler, warm_up_server
 from simserver.server.hub import Hub
@@ -33,10 +32,7 @@ class Server:
         self._loop = asyncio.get_running_loop()
         self._udp = udp = Udp(settings)
         udp.on_datagram, udp.on_loss = self._receive, self._lose
-        if udp.exchange:
-            udp.exchange.on_batch, udp.exchange.on_read = self._receive_batch, self._after_reading
-        carrier = udp if udp.exchange else None
-        self.hub = Hub(simulation, settings, udp, self._loop.time, reservations, carrier)
+        self.hub = Hub(simulation, settings, udp, self._loop.time, reservations)
         self.hub.roster.is_ready_for = LateCompiler(simulation.data, self._admit_late).is_ready_for
         self._lockstep = settings.lockstep
         self._timer: asyncio.TimerHandle | None = None
@@ -78,31 +74,16 @@ class Server:
         for address, datagram in () if self.has_ended else self.hub.registration.take_waiting():
             self._udp.deliver_again(datagram, address)
 
-    def _receive_batch(self, batch: Batch) -> None:
-        try:
-            for address, datagram in self.hub.receive_batch(batch):
-                self._pass_on(address, datagram)
-        except Exception as error:
-            self._report(f"internal error on a batch of datagrams: {error!r}")
-
     def _receive(self, address: Address, datagram: bytes) -> None:
-        self._pass_on(address, datagram)
-        if datagram.startswith(b"<Act"):
-            self._after_reading()
-        else:
-            self._wake()  # A command may bring the next cycle forward.
-
-    def _pass_on(self, address: Address, datagram: bytes) -> None:
         try:
             self.hub.receive(address, datagram)
         except Exception as error:  # A fault of ours, but no datagram may stop the clock.
             self._report(text := f"internal error on the datagram {datagram[:200]!r}: {error!r}")
             if (client := self.hub.roster.clients.get(address)) and client.id:
                 self.lost_order = self.lost_order or text
-
-    def _after_reading(self) -> None:
-        """Of what agents have sent."""
-        if self._lockstep:
+        if not datagram.startswith(b"<Act"):
+            self._wake()  # A command may bring the next cycle forward.
+        elif self._lockstep:
             self._wake()
             if not self._alert_until:
                 self._loop.call_soon(self._stay_alert)
@@ -127,8 +108,6 @@ class Server:
     def _wake(self) -> None:
         if self._ended.done():
             return
-        if self.hub.clock.due() <= self._loop.time():
-            self._udp.catch_up()  # All that has come counts for this cycle.
         try:
             self.hub.cycles.tick()
         except Exception as error:

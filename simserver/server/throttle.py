@@ -1,25 +1,12 @@
 """Bounds on how often something may happen."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import monotonic
-from typing import Any
 
-from simsupport.jit import helper
-
-SPENT, TAKEN_AT = range(2)  # a bucket's numbers
 _SECONDS_PER_MESSAGE = 0.0001
 
 log = logging.getLogger("simserver")
-
-
-@helper
-def take(bucket: Any, rate: float, burst: float, now: float) -> bool:
-    spent = bucket[SPENT] - (now - bucket[TAKEN_AT]) * rate
-    if spent + 1 > burst:
-        return False
-    bucket[SPENT], bucket[TAKEN_AT] = spent + 1 if spent > 0 else 1.0, now
-    return True
 
 
 @dataclass(slots=True)
@@ -28,17 +15,22 @@ class Allowance:
 
     rate: float
     burst: float = 0
-    bucket: Any = field(default_factory=lambda: [0.0, 0.0])  # or a row that a kernel shares
+    spent: float = 0.0
+    taken_at: float = 0.0
 
     def take(self, now: float) -> bool:
-        return take(self.bucket, self.rate, self.burst or self.rate, now)
+        spent = self.spent - (now - self.taken_at) * self.rate
+        if spent + 1 > (self.burst or self.rate):
+            return False
+        self.spent, self.taken_at = spent + 1 if spent > 0 else 1, now
+        return True
 
     def grant(self, messages: int) -> None:
-        self.bucket[SPENT] -= messages
+        self.spent -= messages
 
     def charge(self, seconds: float) -> None:
         """Work counts too: a message that takes long to serve uses up as many."""
-        self.bucket[SPENT] += seconds / _SECONDS_PER_MESSAGE
+        self.spent += seconds / _SECONDS_PER_MESSAGE
 
 
 class BoundedLog:

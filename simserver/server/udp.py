@@ -16,12 +16,12 @@ from time import monotonic
 
 from simprotocol import InputError
 from simprotocol.errors import printable
-from simprotocol.wire.codec import MAX_DATAGRAM
-from simserver.server import exchange, wildcard
-from simserver.server.batch import Batch
+from simprotocol.wire.codec import MAX_CLIENT_DATAGRAM, MAX_DATAGRAM
+from simserver.server import wildcard
 from simserver.server.client import Address, Connection
-from simserver.server.exchange import READ, Exchange
 from simserver.server.settings import MAX_VIEWERS, Settings
+
+READ = MAX_CLIENT_DATAGRAM + 1  # enough to tell that one is too long
 
 _SLICE = 0.001  # of reading the shared socket, before the clock gets a turn
 _BACKLOG = 4096  # more datagrams than a client's socket holds
@@ -46,8 +46,6 @@ class Udp:
         if settings.single_port and _CAN_SHARE_PORT:  # after binding, which must find the port free
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
         _allow_descriptors(settings.max_robots + MAX_VIEWERS + 256)
-        has_own_sockets = _CAN_SHARE_PORT or not settings.single_port
-        self.exchange = Exchange(settings) if exchange.IS_AVAILABLE and has_own_sockets else None
         self.loop.add_reader(self._socket, self._read)
 
     def open(self, address: Address) -> Connection:
@@ -69,19 +67,6 @@ class Udp:
             else:
                 self._socket.sendto(datagram, address)
 
-    def adopt(self, connection: Connection, id: int) -> None:
-        assert isinstance(connection, _OwnConnection) and self.exchange
-        connection.move_to(self.exchange, id)
-
-    def send(self, batch: Batch) -> None:
-        assert self.exchange
-        self.exchange.send(batch)
-
-    def catch_up(self) -> None:
-        """Read what agents have sent while the exchange rested."""
-        if self.exchange:
-            self.exchange.catch_up()
-
     def deliver(self, datagram: bytes, sender: Address, asked: str | None = None) -> None:
         """Hand over a datagram that may be a stranger's."""
         self._asked = asked
@@ -99,11 +84,8 @@ class Udp:
     def close(self) -> None:
         self.loop.remove_reader(self._socket)
         self._socket.close()
-        if self.exchange:
-            self.exchange.close()
 
     def _read(self) -> None:
-        self.catch_up()  # A <Bye/> there may free the Id that is asked for here.
         until = monotonic() + _SLICE
         with suppress(OSError):
             while monotonic() < until:
@@ -130,8 +112,6 @@ class _OwnConnection:
     ) -> None:
         self._udp, self._address = udp, address
         self._socket, self._sent = _open(family), 0
-        self._exchange: Exchange | None = None
-        self._id = 0
         try:
             if shares_port:
                 self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
@@ -155,20 +135,11 @@ class _OwnConnection:
         except OSError as error:
             self._fail(error)
 
-    def move_to(self, exchange: Exchange, id: int) -> None:
-        exchange.add(id, self._socket.fileno(), self._fail)
-        self._udp.loop.remove_reader(self._socket)
-        self._exchange, self._id = exchange, id
-
     def close(self) -> None:
-        if self._exchange:
-            self._exchange.remove(self._id)
-        else:
-            self._udp.loop.remove_reader(self._socket)
+        self._udp.loop.remove_reader(self._socket)
         self._socket.close()
 
     def _read(self) -> None:
-        self._udp.catch_up()  # What agents sent before a viewer's command comes first.
         try:
             datagram = self._socket.recv(READ)
         except OSError as error:
@@ -178,8 +149,7 @@ class _OwnConnection:
 
     def _fail(self, error: OSError) -> None:
         if isinstance(error, ConnectionError):  # Anything else loses one datagram at most.
-            was_in_batch = self._exchange and self._exchange.has_sent(self._id)
-            self._udp.loop.call_soon(self._part, self._sent == 1 and not was_in_batch)
+            self._udp.loop.call_soon(self._part, self._sent == 1)
 
     def _part(self, missed_reply: bool) -> None:
         with suppress(OSError):  # The error overtakes its last words, which may be <Bye/>.

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 
 from simprotocol import RobotState, View, encode
+from simprotocol.messages.actions import Bye
 from simprotocol.wire.layout import Phase
 from simprotocol.wire.measures import write_news
 from simprotocol.wire.parts import SAFE_DATAGRAM, split
 from simserver.engine.data import Data
 from simserver.server.client import Client
+from simserver.server.clock import Clock
 from simserver.server.details import DetailLog
-from simserver.server.encoding import encode_readings
+from simserver.server.encoding import encode_readings, in_dialect
 from simserver.server.roster import Roster
 from simserver.server.views import robot_views
 
@@ -18,8 +20,8 @@ _HEADER_ROOM = 200
 
 
 class Viewers:
-    def __init__(self, data: Data, roster: Roster, details: DetailLog) -> None:
-        self._data, self._roster = data, roster
+    def __init__(self, data: Data, roster: Roster, details: DetailLog, clock: Clock) -> None:
+        self._data, self._roster, self._clock = data, roster, clock
         self._frame, self._details = 0, details
 
     def show(self, clock: RobotState | None, phase: Phase, now: float) -> None:
@@ -38,7 +40,7 @@ class Viewers:
             if wish.batch:
                 datagrams = [*self._readings(viewer, phase), *self._batches(views, clock)]
             else:
-                datagrams = [view + b"\0" for view in views]
+                datagrams = [self._alone(view) for view in views]
             if not datagrams and now - viewer.shown_at > _PROBE_EVERY:
                 datagrams = [viewer.reply]  # Only sending shows that a viewer has gone.
             for datagram in datagrams:
@@ -49,15 +51,28 @@ class Viewers:
         self._data.retire(id)
         if self._roster.viewers:
             (view,) = robot_views(self._data, None, [self._data.members[id]], ())
-            self.tell(view + b"\0")
+            self.tell(self._alone(view))
 
     def tell(self, datagram: bytes) -> None:
         for viewer in self._roster.viewers:
             viewer.connection.send(datagram)
 
+    def say_goodbye(self, phase: Phase, now: float) -> None:
+        """The original's viewers know no <Bye/>, and learn it from the last frame alone."""
+        for viewer in self._roster.viewers:
+            viewer.due_at = now
+        self.show(RobotState.FINISHED, phase, now)
+        for viewer in 3 * self._roster.viewers:  # There will be no repeat to mend a loss.
+            if getattr(viewer.registration, "batch", False) or not self._data.world.profile.indents:
+                viewer.connection.send(encode(Bye()))
+
+    def _alone(self, view: bytes) -> bytes:
+        return in_dialect(view + b"\0", self._data.world.profile)
+
     def _batches(self, views: list[bytes], clock: RobotState | None) -> Iterator[bytes]:
+        speed = f' Speed="{self._clock.multiple:.10g}"' if self._clock.multiple else ""
         head = (
-            f'<Bodies Frame="{self._frame}" Time="{self._data.time}"'
+            f'<Bodies Frame="{self._frame}" Time="{self._data.time}"{speed}'
             f' State="{clock or RobotState.RUNNING}" Count="{len(views)}" First="%d">%b</Bodies>\0'
         ).encode()
         first = size = 0

@@ -8,7 +8,7 @@ from simprotocol.errors import advice, quoted
 from simserver.world.faults import with_typical_faults
 
 _CONE_FOV = math.radians(60)
-_CONTROLLER_TIMEOUT = 0.5  # seconds
+_TIMEOUT = 0.5  # seconds
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,16 @@ class Profile:
     waits: bool  # for a viewer's Start
     holds_contest: bool  # also without --scoring
     repeats_to_all: bool  # whether lockstep sends a cycle again to clients that name none
+    stops_unattended: bool  # whether motors stop when commands cease, or their client has gone
+    indents: bool  # whether messages have the original's whitespace
 
     def complete(self, robot: Robot, cycle_time: float) -> Robot:
         """The registration with every default of its body and sensors filled in."""
         is_rectangle = robot.length or robot.width or robot.com not in (None, 0.5)
         radius = robot.radius or (None if is_rectangle else self.radius)
         top_speed = self.top_speed / cycle_time if self.speed_is_per_cycle else self.top_speed
-        curve, timeout = (0.0, _CONTROLLER_TIMEOUT) if robot.controller else (0.5, None)
+        curve = 0.0 if robot.controller else 0.5
+        timeout = _TIMEOUT if robot.controller or self.stops_unattended else None
         body = replace(
             robot,
             radius=radius,
@@ -95,6 +98,8 @@ WHEELCHAIR = Profile(
     waits=False,
     holds_contest=False,
     repeats_to_all=True,
+    stops_unattended=True,
+    indents=False,
 )
 
 CIBER = Profile(
@@ -127,6 +132,8 @@ CIBER = Profile(
     waits=True,
     holds_contest=True,
     repeats_to_all=False,
+    stops_unattended=False,
+    indents=True,
 )
 
 PROFILES = {profile.name: profile for profile in (WHEELCHAIR, CIBER)}

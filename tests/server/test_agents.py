@@ -8,10 +8,9 @@ from lxml import etree
 from simprotocol import encode
 from simserver import Simulation, load_world
 from simserver.server import udp
-from simserver.server.client import HEARD_AT
 from tests.helpers import Raw, room, serving, until
 from tests.protocol.test_codec import FIGURE_4_13
-from tests.server.test_batches import Bench
+from tests.server.bench import Bench
 
 both_modes = pytest.mark.parametrize("single_port", [False, True])
 
@@ -148,7 +147,7 @@ def test_an_id_is_in_use_until_its_agent_has_been_silent_for_two_seconds():
 def test_a_silent_agent_can_be_replaced_and_then_steers_no_more():
     with serving() as server:
         first = Raw(server.port, '<Robot Name="a" Id="1" X="5" Y="5"/>')
-        server.hub.roster.agents[1].account[HEARD_AT] -= 2
+        server.hub.roster.agents[1].heard_at -= 2
         second = Raw(server.port, '<Robot Name="a" Id="1"/>')
         first.send('<Actions LeftMotor="1" RightMotor="1"/>')
         assert [gps(second.next()) for _ in range(10)] == [(5, 5, 0)] * 10
@@ -205,3 +204,15 @@ def test_one_port_where_sockets_cannot_share_it(monkeypatch):
         agent.send('<Actions LeftMotor="1" RightMotor="1"/>')
         agent.next(where=lambda m: gps(m)[0] > 5)
         assert agent.sender[1] == server.port
+
+
+def test_commands_use_up_an_allowance_and_each_cycle_adds_to_it(caplog):
+    bench, obeyed = Bench(room()), 0
+    bench.say({1: b'<Robot Name="a"/>'})
+    for number in range(1100):
+        if number == 1050:
+            bench.wait(0)
+        bench.hub.simulation.data.bodies["left_in"] = 0
+        bench.say({1: b'<Actions LeftMotor="1" RightMotor="1"/>'})
+        obeyed += bench.hub.simulation.data.bodies["left_in"][0]
+    assert obeyed == 1008 and caplog.text.count("the rest are dropped") == 1

@@ -32,7 +32,7 @@ from simserver.server.requests import brief
 from simserver.server.roster import Reservation
 from simserver.server.settings import Settings
 from tests.helpers import ROOT, Raw, room, server_process
-from tests.server.test_batches import Bench
+from tests.server.bench import Bench
 
 LARGEST = {"width": 176, "height": 144, "rate": 10}
 EYES = Robot("eyes", cameras=[Camera(id, **LARGEST) for id in (0, 1)])

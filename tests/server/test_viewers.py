@@ -1,8 +1,12 @@
+from xml.dom.minidom import parseString
+
+import pytest
 from lxml import etree
 
-from simprotocol import Robot, Wall
-from tests.helpers import Raw, room, serving
-from tests.server.test_batches import Bench
+from simprotocol import Robot, Wall, decode_from_server
+from simprotocol.wire.parts import Joiner
+from tests.helpers import Raw, room, serving, valid
+from tests.server.bench import Bench
 
 
 def state_is(state):
@@ -92,3 +96,73 @@ def test_a_viewer_gets_no_more_frames_than_its_rate():
         bench.wait(0.01)
     assert bench.hub.simulation.time > 90
     assert sum(datagram.startswith(b"<Bodies") for datagram in bench.sent[0]) == 10
+
+
+def test_the_ciber_profile_has_the_originals_whitespace_in_every_message():
+    bench = Bench(room(Wall.box(8, 8, 9, 9), profile="ciber"))
+    bench.say({0: "<View/>", 1: '<Robot Name="é&amp;"/>', 2: "<Nonsense/>"})
+    bench.say({0: "<LabReq/>", 1: "<Actions><Say><![CDATA[ <a> ]]></Say></Actions>"})
+    bench.say({0: "<GridReq/>"})
+    bench.run(1)
+    datagrams = [datagram for sent in bench.sent.values() for datagram in sent]
+    tags = {valid(datagram).tag for datagram in datagrams}
+    assert tags == {"Reply", "Lab", "Grid", "Robot", "Measures"}
+    for datagram in datagrams:
+        assert datagram.endswith(b">\n\0")
+        for element in valid(datagram).iter():
+            if len(element):
+                tabs = "\n" + "\t" * len([*element.iterancestors()])
+                spaces = [element.text, *(child.tail for child in element)]
+                assert spaces == [tabs + "\t"] * len(element) + [tabs]
+    second = parseString(bench.sent[0][-1][:-1]).documentElement.childNodes.item(1)
+    assert second.nodeName == "Position"
+    assert b'\n\t\t<Message From="1"><![CDATA[ <a> ]]></Message>\n' in bench.sent[1][-1]
+
+
+@pytest.mark.parametrize(
+    ("drop", "cause"),
+    [('<Drop X="0" Y="0"/>', "would overlap a wall"), ('<drop X="5" Y="5" Size="99"/>', "Size")],
+)
+def test_a_refused_drop_gets_an_answer(drop, cause):
+    bench = Bench(room())
+    bench.say({0: "<View/>"})
+    bench.say({0: drop})
+    assert bench.last(0).get("Status") == "Refused" and cause in bench.last(0).get("Reason")
+
+
+@pytest.mark.parametrize(("lockstep", "speed"), [(False, "1"), (True, None)])
+def test_frames_carry_the_clocks_speed(lockstep, speed):
+    bench = Bench(room(), lockstep=lockstep)
+    bench.say({0: '<View Batch="On"/>'})
+    bench.run(1)
+    assert bench.last(0).get("Speed") == speed
+    bench.say({0: '<Speed Value="2.5"/>'})
+    bench.run(1)
+    assert bench.last(0).get("Speed") == "2.5"
+
+
+@pytest.mark.parametrize("profile", ["wheelchair", "ciber"])
+def test_viewers_are_told_when_the_server_ends(profile):
+    bench = Bench(room(profile=profile))
+    bench.say({0: '<View Batch="On" Rate="0.1"/>', 1: "<View/>", 2: '<Robot Name="a"/>'})
+    bench.run(2)
+    bench.hub.cycles.finish()
+    assert valid(bench.sent[0][-4]).get("State") == "Finished" and bench.last(0).tag == "Bye"
+    assert [valid(each).get("State") for each in bench.sent[1] if b"<Robot" in each][
+        -1
+    ] == "Finished"
+    assert (bench.last(1).tag == "Bye") == (profile == "wheelchair")
+
+
+def test_a_large_grid_comes_in_parts():
+    bench = Bench(room())
+    bench.say({0: "<View/>", 1: '<Robot Name="a"/>'})
+    bench.say({0: '<GridReq From="0"/>'})
+    assert len(bench.last(0).findall("Position")) == 1
+    bench.say({2: '<Robot Name="b" Id="9999"/>'})
+    joiner, grid = Joiner(), None
+    while not grid:
+        bench.sent[0].clear()
+        bench.say({0: f'<GridReq From="{joiner.first_missing}"/>'})
+        grid = [joiner.add(decode_from_server(part)) for part in bench.sent[0]][-1]
+    assert len(decode_from_server(grid).poses) == 9999

@@ -36,6 +36,8 @@ from simprotocol.messages.readings import (
 from simprotocol.messages.robot import Robot
 from simprotocol.messages.sensors import MAX_SAMPLES
 
+STALE_AFTER = 0.5  # seconds without a pose, after which nobody knows where a Real body is
+
 
 class Readings(NamedTuple):
     """Another robot's description, and what it senses.
@@ -159,6 +161,9 @@ class Measures(Lazy):
     - run: How often the server has been reset.
     - score: The contest's standing, if `Parameters.score_sensor` is on.
     - imu: Specific force and rates of turn.
+    - seq: Of a Real body: the `Actions.seq` of the pose for which these readings were made.
+    - age: Of a Real body: the seconds since that pose arrived.
+    - stale: Whether a Real body has had no pose for 0.5 s. Its cones and lasers then read 0.
     """
 
     time: int
@@ -189,6 +194,9 @@ class Measures(Lazy):
     run: int = 0
     score: Score | None = None
     imu: Annotated[ImuReading | None, _IMU] = None
+    seq: int | None = None
+    age: float | None = None
+    stale: bool = False
 
     @property
     def over(self) -> bool:

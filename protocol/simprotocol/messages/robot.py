@@ -65,7 +65,8 @@ class Robot(Message, tag="Robot"):
     - heading: At the start, in radians anticlockwise from the x axis.
     - max_speed: In m/s.
     - curve: The share of its old speed that a motor keeps each cycle, from 0 to below 1.
-    - timeout: Simulated seconds without Actions after which the motors stop.
+    - timeout: Simulated seconds without Actions after which the motors stop; 0 is never. None is
+      0.5, except in the `ciber` profile for a body without a controller.
     - kind: What it looks like. None goes by its size.
     - top: Its height, in metres. None goes by its kind.
     - cones: Up to 32. With none, the profile gives four, unless the body is Fixed.
@@ -87,8 +88,7 @@ class Robot(Message, tag="Robot"):
     - reads: Up to 16 Fixed bodies whose readings it gets.
     - beacon: Makes the robot beacon 0, of this height in metres.
     - track: The metres between the drive wheels. None is the body's width.
-    - controller: Drives it as a real chair's does, in place of `curve`. With one, a `timeout` of
-      None is 0.5 s.
+    - controller: Drives it as a real chair's does, in place of `curve`.
     - casters: Up to 4.
     - chassis: Makes it climb, scrape, slip and feel slopes.
     - blocks: Its shape in height, in up to 6 parts. Without any, the outline reaches to `top`.

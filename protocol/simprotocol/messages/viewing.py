@@ -36,6 +36,7 @@ MAX_VERDICT = 1000
 
 _METRES = Number(0, unit="m")
 _SIDE = Number(0.01, 10, "m")
+_SPEED = Number(0.001, 1e9)  # times real time
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class Step(Message, tag="Step"):
 
 @dataclass(frozen=True)
 class Speed(Message, tag="Speed"):
-    value: Annotated[float, Attribute("Value", Number(0.001, 1e9))]  # times real time
+    value: Annotated[float, Attribute("Value", _SPEED)]
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,12 @@ class LabRequest(Message, tag="LabReq"):
 
 @dataclass(frozen=True)
 class GridRequest(Message, tag="GridReq"):
-    """Ask for the Grid."""
+    """Ask for the Grid.
+
+    - first: With it a large one comes in parts, from that one on.
+    """
+
+    first: Annotated[int | None, Attribute("From", COUNT)] = None
 
 
 @dataclass(frozen=True)
@@ -251,7 +257,10 @@ class RobotView(Message, tag="Robot"):
 
 @dataclass(frozen=True)
 class Bodies(Message, tag="Bodies"):
-    """Robots `first` and on, of the `count` in one frame."""
+    """Robots `first` and on, of the `count` in one frame.
+
+    `speed` is the clock's, in times real time. In lockstep it has none unless one was asked for.
+    """
 
     frame: Annotated[int, Attribute("Frame", COUNT)]
     time: Annotated[int, Attribute("Time", COUNT)]
@@ -259,3 +268,4 @@ class Bodies(Message, tag="Bodies"):
     first: Annotated[int, Attribute("First", COUNT)]
     count: Annotated[int, Attribute("Count", COUNT)]
     robots: Annotated[tuple[RobotView, ...], Children(RobotView, MAX_ID)] = ()
+    speed: Annotated[float | None, Attribute("Speed", _SPEED)] = None

@@ -51,7 +51,7 @@ FROM_VIEWERS: _Messages = (
     Drop,
     *_FROM_BOTH,
 )
-FROM_SERVERS: _Messages = Reply, Briefing, Lab, Grid, RobotView, Restart, Part, Bodies, Details
+FROM_SERVERS: _Messages = Reply, Briefing, Lab, Grid, RobotView, Restart, Part, Bodies, Details, Bye
 _FROM_CLIENTS = {cls.tag.lower(): cls for cls in (*FROM_AGENTS, *FROM_VIEWERS)}
 _FROM_SERVERS = {cls.tag.lower(): cls for cls in FROM_SERVERS}
 

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simprotocol.binding.values import ON_OFF
+from simprotocol.binding.values import ON_OFF, YES_NO
 from simprotocol.messages.measures import Measures
 from simprotocol.messages.readings import Reading
 
@@ -39,6 +39,18 @@ class Phase(NamedTuple):
     run: int = 0
 
 
+class PoseAge(NamedTuple):
+    """What a Real body's Measures say of the pose that they are for."""
+
+    seq: int | None
+    age: float
+    stale: bool
+
+    def attributes(self) -> bytes:
+        seq = "" if self.seq is None else f' Seq="{self.seq}"'
+        return f'{seq} Age="{self.age:.3f}" Stale="{YES_NO.show(self.stale)}"'.encode()
+
+
 _ENDINGS = {
     (switches[:3], *switches[3:]): (
         '</Sensors><Leds EndLed="{}" ReturningLed="{}" VisitingLed="{}"/>'
@@ -48,14 +60,6 @@ _ENDINGS = {
     .encode()
     for switches in product((False, True), repeat=5)
 }
-
-
-def opening(phase: Phase) -> bytes:
-    return b'<Measures Time="%d" Run="%d">' % (phase.time, phase.run)
-
-
-def ending(leds: Leds, phase: Phase) -> bytes:
-    return _ENDINGS[leds, phase.start, phase.stop]
 
 
 class _Reader:
@@ -90,7 +94,13 @@ class Layout:
         self._template = _template(channels)
 
     def encode(
-        self, phase: Phase, row: "NDArray[Any]", leds: Leds, requests: Collection[str], news: bytes
+        self,
+        phase: Phase,
+        row: "NDArray[Any]",
+        leds: Leds,
+        requests: Collection[str],
+        news: bytes,
+        pose: PoseAge | None = None,
     ) -> bytes:
         """`news` is what else goes into <Sensors>."""
         values: list[Any] = []
@@ -105,7 +115,9 @@ class Layout:
         datagram = template % tuple(values)
         for number, word in self._words:
             datagram = datagram.replace(number, word)
-        return opening(phase) + datagram + news + ending(leds, phase)
+        head = phase.time, phase.run, pose.attributes() if pose else b""
+        ending = _ENDINGS[leds, phase.start, phase.stop]
+        return b'<Measures Time="%d" Run="%d"%b>' % head + datagram + news + ending
 
     def measures(
         self, known: dict[str, Any], row: "NDArray[Any]", requests: Collection[str] = ()

@@ -4,7 +4,7 @@ from typing import Any
 
 from simprotocol.binding.markup import Element, character_data, tag_of
 from simprotocol.binding.message import read, skip_unknown
-from simprotocol.binding.values import ON_OFF
+from simprotocol.binding.values import ON_OFF, YES_NO, parse_number
 from simprotocol.errors import InputError
 from simprotocol.messages.measures import READINGS, Measures, Readings
 from simprotocol.messages.radio import Packet
@@ -39,6 +39,9 @@ def read_measures(root: Element) -> Measures:
     try:
         head = _attributes(root)
         given: dict[str, Any] = {"time": int(head["time"]), "run": int(head.get("run", 0))}
+        if "age" in head:
+            given["seq"] = int(head["seq"]) if "seq" in head else None
+            given["age"], given["stale"] = parse_number(head["age"]), YES_NO.parse(head["stale"])
         for part in root:
             if (tag := tag_of(part)) == "sensors":
                 _read_sensors(part, given)

@@ -27,7 +27,7 @@ from simserver.engine.bodies import (
     shape_of,
     to_world,
 )
-from simserver.engine.motion.motors import MAX_PARTS
+from simserver.engine.motion.motors import MAX_PARTS, parts_of_push
 from simserver.engine.motion.scraping import STRIDE, note_touch
 from simserver.engine.motion.touches import meeting_point
 from simserver.engine.space.cells import in_row, window
@@ -65,7 +65,8 @@ def _roll_on(walls: Walls, body: Record, cycle_time: float) -> None:
     dx, dy, turn = x - body.from_x, y - body.from_y, wrap(heading - body.from_heading)
     length = math.hypot(dx, dy) + abs(turn) * body.reach
     is_put = not cycle_time or body.type in (DOOR, FIXED) or (body.type == REAL and length > _LEAP)
-    parts = 1 if is_put else max(min(math.ceil(length / STRIDE), MAX_PARTS), 1)
+    is_swept = cycle_time > 0 and parts_of_push(body) > 1
+    parts = 1 if is_put and not is_swept else max(min(math.ceil(length / STRIDE), MAX_PARTS), 1)
     ahead, left = (0.0, 0.0) if is_put else _accelerations(body, dx, dy, turn, cycle_time)
     body.tilt, rolled = 0.0, (body.left_rolled, body.right_rolled)
     for part in range(1, parts + 1):
@@ -85,6 +86,9 @@ def _roll_on(walls: Walls, body: Record, cycle_time: float) -> None:
             body.mishap_z = body.wheels[wheel, FOOTING]
             break
         _settle(body)
+        if is_swept and not body.met_wall and _is_in_wall(walls, body):
+            speed = math.hypot(dx, dy) / cycle_time
+            note_touch(body, (body.x, body.y, body.heading), body.met_x, body.met_y, speed)
         _check_balance(body, ahead, left)
         if body.mishap:
             break

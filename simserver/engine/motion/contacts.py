@@ -12,10 +12,11 @@ from simserver.engine.bodies import (
     place,
     shape_at,
     shape_of,
+    shape_on_the_way,
     to_world,
     travel,
 )
-from simserver.engine.motion.motors import part_length, sweep
+from simserver.engine.motion.motors import part_length, parts_of_push, sweep
 from simserver.engine.space.cells import Cells, in_row, window
 from simserver.engine.space.walls import Walls, around, cuts_edge, depth_in, in_wall
 from simsupport.geometry import Shape, overlap, separation, wrap
@@ -119,19 +120,33 @@ def _refuse(walls: Walls, body: Record) -> None:
 
 
 @rare_helper
-def _in_body(bodies: Records, body_cells: Cells, index: int) -> bool:
-    shape = shape_of(bodies[index])
+def _in_body(bodies: Records, body_cells: Cells, index: int, share: float) -> bool:
+    """Whether it overlapped another, at that share of the moves that both have made."""
+    shape = shape_on_the_way(bodies[index], share)
     first, last, bottom, top = around(body_cells, shape)
     for row in range(bottom, top + 1):
         for other in in_row(body_cells, row, first, last):
             if (
                 other != index
                 and bodies[other].type != FIXED
-                and overlap(shape, shape_of(bodies[other])) > 0
+                and overlap(shape, shape_on_the_way(bodies[other], share)) > 0
             ):
                 bodies[index].hit = bodies[other].id
                 bodies[other].is_struck = bodies[other].has_chassis
                 return True
+    return False
+
+
+@rare_helper
+def _pushed_into_something(walls: Walls, bodies: Records, body_cells: Cells, index: int) -> bool:
+    """Nothing stops a Real body, so it may be clear again of what it went through."""
+    body = bodies[index]
+    parts = parts_of_push(body)
+    for part in range(1, parts + 1):
+        if not body.on_relief and in_wall(walls, shape_on_the_way(body, part / parts)):
+            return True
+        if _in_body(bodies, body_cells, index, part / parts):
+            return True
     return False
 
 
@@ -180,7 +195,7 @@ def count_contacts(walls: Walls, bodies: Records, body_cells: Cells) -> None:
         if is_flat and (body.type == REAL or body.overlapping):
             body.overlapping = in_wall(walls, shape_of(body))
         if body.type == REAL:
-            body.collision = (is_flat and body.overlapping) or _in_body(bodies, body_cells, index)
+            body.collision = _pushed_into_something(walls, bodies, body_cells, index)
         if is_flat and body.collision and not body.was_colliding and body.state != FINISHED:
             body.collisions += 1
 

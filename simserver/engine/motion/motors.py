@@ -2,6 +2,7 @@
 
 import math
 
+from simprotocol.messages.measures import STALE_AFTER
 from simserver.engine.bodies import FIXED, REAL, REMOVED, place, to_world, travel
 from simserver.engine.motion.casters import swivel_casters
 from simserver.engine.motion.controller import bend, run_controller
@@ -10,7 +11,6 @@ from simsupport.geometry import wrap
 from simsupport.jit import Record, Records, cycle_kernel, helper
 
 EXTRAPOLATION = 0.3  # seconds for which a late pose is carried forward
-STALE_AFTER = 0.5
 MAX_PARTS = 1000
 
 _EARLY = 1e-9  # so that 5 cycles of 0.1 s are not more than 0.5 s
@@ -26,6 +26,15 @@ def part_length(body: Record) -> float:
 def sweep(body: Record) -> float:
     """No point of the outline moves farther than this. A circle's does not notice a turn."""
     return float(travel(body) + abs(body.turn) * (body.reach - body.radius))
+
+
+@helper
+def parts_of_push(body: Record) -> int:
+    """In how many parts a Real body's move is checked. Its first pose only puts it somewhere."""
+    if body.type != REAL or body.followed < 2:
+        return 1
+    length = math.hypot(body.tried_x, body.tried_y) + abs(body.tried_turn) * body.reach
+    return math.ceil(min(max(length / part_length(body), 1.0), MAX_PARTS))
 
 
 @helper
@@ -111,7 +120,9 @@ def _follow_curve(body: Record, time: int, cycle_time: float, noise: float) -> N
 def _follow_pose(body: Record, cycle_time: float) -> None:
     late = body.pose_age * cycle_time
     body.pose_age += 1
-    body.stale = late > STALE_AFTER + _EARLY
+    body.followed += body.has_pose
+    body.shown_seq, body.shown_age = body.seq, late
+    body.stale = late > STALE_AFTER - _EARLY or (body.stale and not body.has_pose)
     span = min(late, EXTRAPOLATION)
     half_turn = body.pushed_angular * span / 2
     chord = body.pushed_linear * span * (math.sin(half_turn) / half_turn if half_turn else 1.0)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from simprotocol import Actions, BodyType, Drive, InputError, Robot
 from simprotocol.messages.actions import motor_inputs, ordered_speeds
+from simserver.engine.real import push_pose
 from simsupport.jit import Records
 
 Steer = Callable[[Actions, Records, int, Robot], None]
@@ -17,7 +18,7 @@ _PLACED = (BodyType.REAL, BodyType.FIXED)
 
 def steering_of(robot: Robot) -> Steer:
     if robot.type in _PLACED:
-        return _push_pose
+        return push_pose
     return _drive_omni if robot.drive is Drive.OMNI else _drive_wheels
 
 
@@ -64,17 +65,3 @@ def _drive_omni(actions: Actions, bodies: Records, row: int, robot: Robot) -> No
     bodies["left_in"][row] = (ahead - spin) / scale
     bodies["right_in"][row] = (ahead + spin) / scale
     bodies["side_in"][row] = side / scale
-
-
-def _push_pose(actions: Actions, bodies: Records, row: int, robot: Robot) -> None:
-    if not actions.has_pose or (actions.seq is not None and actions.seq <= bodies["seq"][row]):
-        return
-    if actions.seq is not None:
-        bodies["seq"][row] = actions.seq
-    if actions.x is not None:
-        bodies["pushed_x"][row], bodies["pushed_y"][row] = actions.x, actions.y
-    if actions.heading is not None:
-        bodies["pushed_heading"][row] = actions.heading
-    bodies["pushed_linear"][row] = actions.linear or 0.0
-    bodies["pushed_angular"][row] = actions.angular or 0.0
-    bodies["pose_age"][row] = 0

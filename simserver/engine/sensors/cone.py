@@ -16,7 +16,7 @@ from simserver.world.world import World
 from simsupport.geometry import TOUCH, Shape, corner, distance_to
 from simsupport.jit import Array, Record, Records, helper, kernel
 
-_NEAREST = 0.01  # Value saturates at 100.
+NEAREST = 0.01  # Value saturates at 100.
 _FIELDS = ("x", "y", "right_cos", "right_sin", "left_cos", "left_sin", "range", "outboard")
 
 
@@ -198,7 +198,7 @@ def report(
     value = 0.0
     if distance <= sensor.range:
         distance = max(distance + normal(noise, sensor.stream, time, 0), 0.0)
-        value = 1 / max(distance, _NEAREST) + normal(value_noise, sensor.stream, time, 1)
+        value = 1 / max(distance, NEAREST) + normal(value_noise, sensor.stream, time, 1)
         if value_noise:  # Distance must not give away what Value blurs.
             distance = 1 / value if value > 0 else math.inf
     out[sensor.slot] = rounded(value, 10.0)

@@ -7,7 +7,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from simprotocol import Actions, BodyType, Grid, InputError, Pose, Robot, Wall
+from simprotocol import Actions, BodyType, Chassis, Grid, InputError, Pose, Robot, Wall
 from tests.helpers import outline, outside, polygon_wall, random_walls, room
 
 CHAIR = Robot("chair", length=0.9, width=0.6, com=0.8, curve=0)
@@ -185,13 +185,40 @@ def test_a_real_body_is_never_blocked_and_blocks_others():
     simulation = room(Wall.box(1, 1, 6, 6))
     simulation.add(at(10, 10, type=BodyType.REAL))
     simulation.add(at(15, 10))
-    for x, y, collides in [(3, 3, True), (9, 9, False), (-5, 9, True), (15.7, 10, True)]:
+    for x, y, collides in [
+        (3, 3, True),
+        (9, 9, True),
+        (9, 9, False),
+        (-5, 9, True),
+        (15.7, 10, True),
+    ]:
         simulation.step({1: Actions(x=x, y=y, heading=0)})
         assert (simulation.pose(1), simulation.measures(1).collision) == (Pose(x, y), collides)
     run(simulation, 3, {2: AHEAD})
     assert simulation.pose(2).x == 15
     run(simulation, 10, {2: BACK})
     assert simulation.pose(2).x == approx(14.5) and not simulation.measures(1).collision
+
+
+@pytest.mark.parametrize("chassis", [None, Chassis()], ids=["flat", "on relief"])
+@pytest.mark.parametrize("thing", ["wall", "body"])
+def test_a_real_body_touches_what_lies_between_two_poses(thing, chassis):
+    rng, box, seen = random.Random(1), shapely.box(9.9, 9.5, 10.1, 10.5), set()
+    for _ in range(40):
+        simulation = room(*[Wall.box(*box.bounds)] * (thing == "wall"))
+        real = Robot("real", type=BodyType.REAL, length=0.9, width=0.6, chassis=chassis)
+        simulation.add(real)
+        if thing == "body":
+            simulation.add(Robot("box", length=0.2, width=1, x=10, y=10))
+        ends = [Pose(x + rng.uniform(-1, 1), rng.uniform(8, 12)) for x in (7.5, 12.5)]
+        for pose in ends:
+            assert not simulation.collisions(1)
+            simulation.step({1: Actions(**vars(pose))})
+        swept = shapely.union_all([outline(real, pose) for pose in ends]).convex_hull
+        if abs(swept.distance(box)) > 0.01 or swept.buffer(-0.08).intersects(box):
+            assert simulation.collisions(1) == swept.intersects(box)
+            seen.add(simulation.collisions(1))
+    assert seen == {0, 1}
 
 
 def test_a_door_passes_through_walls_but_not_bodies():

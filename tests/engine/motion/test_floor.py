@@ -125,7 +125,7 @@ def test_a_real_body_tilts_overlaps_and_falls_where_it_is_pushed():
         simulation.step({1: Actions(x=x, y=10, heading=0)})
         body = simulation.data.bodies[0]
         seen.append((round(math.degrees(body["pitch"])), body["collision"], body["mishap"]))
-    assert seen[:3] == [(5, False, 0), (0, True, 0), (0, False, 0)]
+    assert seen[:3] == [(5, False, 0), (0, True, 0), (0, True, 0)]  # through the kerb
     assert [each[1:] for each in seen[3:]] == [(False, 0), (False, FELL)]  # The edge is no kerb.
 
 

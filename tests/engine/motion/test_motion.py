@@ -9,11 +9,11 @@ from tests.helpers import room
 
 def speeds(curve, cycles=60):
     simulation = room()
-    simulation.act(simulation.add(Robot("a", x=2, y=10, curve=curve, max_speed=1)), Actions(1, 1))
+    simulation.add(Robot("a", x=2, y=10, curve=curve, max_speed=1))
     result = []
     for _ in range(cycles):
         before = simulation.pose(1).x
-        simulation.step()
+        simulation.step({1: Actions(1, 1)})
         result.append((simulation.pose(1).x - before) / 0.1)
     return result
 
