@@ -3,7 +3,7 @@ description: An emulated real chair avoids a virtual obstacle and a real one (Ma
 lab: liacc
 obstacles:  # only in the simulator
   - {box: [15.5, 6.2, 16, 6.9], height: 1}
-parameters: {motors_noise: 1.5, distance_noise: 0.01, gps_noise: 0.01, gps_heading_noise: 0.5}
+parameters: {motors_noise: 1.5, distance_noise: 0.01}
 robots:
   - name: chair
     model: intellwheels
@@ -12,7 +12,5 @@ robots:
     agent: navigate
     hardware:
       merge: true
-      drift: 0.005
-      localize: true  # On bare odometry, such wheels often fail it.
       obstacles:  # only in the chair's own world
         - {box: [19, 5.13, 19.5, 5.85], height: 1}

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -12,9 +13,9 @@ from lxml import etree
 from simserver.reports.summary import describe
 from simserver.runner.running import play
 from simserver.scenarios.loading import driven_by, load_scenario
-from tests.helpers import ROOT, room, schema, serving
+from tests.helpers import ROOT, SIMSERVER, room, schema, server_process, serving
 
-PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("[ap]*/README.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[ap]*/README.md"), *ROOT.glob("docs/*.md")])
 MARKED = re.compile(r"<!-- (run|save|client) ?(\S*) -->\n```(\w+)\n(.*?)```", re.S)
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -52,6 +53,25 @@ def test_examples_run(page, tmp_path, monkeypatch):
                     SIMSERVER_PORT=str(server.port),
                 )
                 assert server.hub.simulation.time >= 19
+
+
+@pytest.mark.validate
+def test_the_raw_client_takes_the_emulated_chair_to_a_verdict(tmp_path):
+    """In lockstep, since in real time a stall of this machine would rightly be a gap."""
+    for _, file, _, code in MARKED.findall((ROOT / "docs/mixed-reality.md").read_text("utf-8")):
+        (tmp_path / file).write_text(code)
+    emulator = [*SIMSERVER, "chair", "--start", "2,3,0", "--lab", "empty.xml"]
+    with (
+        subprocess.Popen(emulator, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as chair,
+        ExitStack() as stack,
+    ):
+        stack.callback(chair.terminate)
+        device = chair.stdout.readline().split()[-1]
+        flags = "--lockstep", "--agent-timeout", 0
+        server = stack.enter_context(server_process("hall.yaml", *flags, cwd=tmp_path))
+        client = [sys.executable, "-I", "-S", "client.py", device, str(server.port)]
+        subprocess.run(client, cwd=tmp_path, check=True)
+        assert server.wait() == 0 and "PASS hall.yaml" in server.stdout.read()
 
 
 def test_the_protocols_xml_fits_the_schemas():

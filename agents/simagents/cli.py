@@ -13,11 +13,20 @@ from typer import Argument, Option
 import simprotocol
 from simagents.catalog import Adapted, make_agent
 from simagents.chairs import INTELLWHEELS, OKADA
-from simagents.flags import Assistance, Count, Goals, Name, Shared, Start
+from simagents.flags import Align, Assistance, Count, Goals, Name, Shared, Start
 from simagents.hardware.chair import TICKS_PER_METRE, SerialProtocol
-from simagents.launch import adapt, assistance_of, drive_chair, key_values, numbered, place
+from simagents.hardware.frames import Transform
+from simagents.launch import (
+    adapt,
+    alignment,
+    assistance_of,
+    drive_chair,
+    key_values,
+    numbered,
+    place,
+)
 from simagents.ros.command import ros
-from simprotocol import Agent, InputError, Robot
+from simprotocol import Agent, InputError, Pose, Robot
 from simprotocol.client.link import LOOPBACK
 from simprotocol.wire.codec import DEFAULT_PORT
 from simsupport.commandline import Host, Model, Port, Tasks, command_group, number, run_group
@@ -40,6 +49,7 @@ def run(
     ] = None,
     name: Name = None,
     start: Start = None,
+    align: Align = None,
     goal: Goals = None,
     shared: Shared = False,
     assistance: Assistance = None,
@@ -53,8 +63,9 @@ def run(
     ticks_per_metre: Annotated[float, Option(**number(1, 1e9))] = TICKS_PER_METRE,
     merge: Annotated[bool, Option(help="Mix in the virtual readings.")] = True,
     localize: Annotated[
-        bool, Option("--localize", help="Correct odometry by the sonars and the map's walls.")
-    ] = False,
+        bool | None, Option(help="Correct odometry by the sonars and the map; on if it has both.")
+    ] = None,
+    wake: Annotated[bool, Option("--wake", help="Switch a WHILL on.")] = False,
     lab: Annotated[Path | None, Option(help="The map's file, in real mode.")] = None,
     host: Host = LOOPBACK,
     port: Port = DEFAULT_PORT,
@@ -62,9 +73,14 @@ def run(
     """Run any agent: in the simulator, on a real chair, or on one with virtual obstacles."""
     if (mode is Mode.SIMULATED) != (serial is None):
         raise InputError("--serial goes with --mode real or --mode augmented, and they need it")
+    if transform := alignment(align, start):  # A chair's odometry begins at its origin.
+        start = f"{transform.shift.real},{transform.shift.imag},{math.degrees(transform.turn)}"
     if serial and not start:
-        raise InputError("a real chair needs --start: odometry counts from there")
-    if localize and not (protocol is SerialProtocol.LINE and serial and (lab or mode != Mode.REAL)):
+        raise InputError("a real chair needs --start or --align: odometry counts from there")
+    if wake and protocol is not SerialProtocol.WHILL:
+        raise InputError("--wake needs --protocol whill")
+    can_localize = bool(protocol is SerialProtocol.LINE and serial and (lab or mode != Mode.REAL))
+    if localize and not can_localize:
         raise InputError("--localize needs a real chair with sonars, and in real mode --lab")
     if is_whill := protocol is SerialProtocol.WHILL:
         if serial is None or (baud, ticks_per_metre) != (_BAUD, TICKS_PER_METRE):
@@ -86,11 +102,11 @@ def run(
         from simagents.hardware.whill import open_whill
 
         if is_whill:
-            chair = open_whill(serial, driver.registration)
+            chair = open_whill(serial, driver.registration, wake)
         else:
             chair = SerialChair.open(serial, baud, ticks_per_metre)
         server = (host, port) if mode is Mode.AUGMENTED else None
-        drive_chair(driver, chair, merge, lab, server, localize)
+        drive_chair(driver, chair, merge, lab, server, can_localize and localize is not False)
 
 
 def wander(
@@ -229,6 +245,7 @@ def poses(
     start: Annotated[
         str | None, Option(help="Move all so that the first pose is here.", metavar="X,Y[,HEADING]")
     ] = None,
+    align: Align = None,
     length: Annotated[float, Option(**number(0.001, 100))] = 0.5,
     width: Annotated[float, Option(**number(0.001, 100))] = 0.5,
     hold: Annotated[bool, Option("--hold", help="Stay after the last row.")] = False,
@@ -237,22 +254,22 @@ def poses(
 ) -> None:
     """Place Real bodies from a bag, or the columns x, y and, if present, name, time and heading."""
     from simagents.ros.bags import is_bag
-    from simagents.tools.poses import feed, moved_to, paced, read_bag, read_poses
+    from simagents.tools.poses import feed, in_lab, paced, read_bag, read_poses
 
     body = Robot("tag", length=length, width=width)
     x, y, heading = (*place(start or "0,0"), 0.0)[:3]
-    first = (x, y, math.radians(heading)) if start else None
+    frame = alignment(align, start) or (Pose(x, y, math.radians(heading)) if start else Transform())
     if file and is_bag(file):
-        robots = paced(moved_to(first, read_bag(file, topic or [], body)), 0.1)
+        robots = paced(in_lab(frame, read_bag(file, topic or [], body)), 0.1)
     elif topic:
         raise InputError("--topic is for a ROS bag")
     elif file and str(file) != "-":
         with reading(file) as text:
             samples = list(read_poses(text.split("\n"), body, is_live=False))
-        robots = paced(moved_to(first, samples), 0.1)
+        robots = paced(in_lab(frame, samples), 0.1)
     else:
         live = read_poses(sys.stdin, body, is_live=True)
-        robots = (robot for _, robot in moved_to(first, live))
+        robots = (robot for _, robot in in_lab(frame, live))
     feed(robots, host, port, hold)
 
 

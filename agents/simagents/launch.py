@@ -2,17 +2,19 @@
 
 import json
 import math
-from contextlib import closing
+import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import simprotocol
 from simagents.bodies import with_sensors_of
 from simagents.catalog import SHARED_CONTROL, Adapted, make_assistance
 from simagents.chairs import INTELLWHEELS
 from simagents.drivers.assisted import Assisted
 from simagents.hardware.chair import Chair
+from simagents.hardware.frames import Transform
 from simprotocol import Agent, Briefing, Goal, InputError, Lab, Parameters
 from simprotocol.binding.markup import parse
 from simprotocol.binding.message import read, skip_unknown
@@ -49,6 +51,23 @@ def place(text: str) -> list[float]:
     return numbers
 
 
+def alignment(words: list[str] | None, start: str | None) -> Transform | None:
+    """From the points of --align, if there are any."""
+    if not words:
+        return None
+    if start:
+        raise InputError("give --start or --align, not both")
+    pairs = []
+    for word in words:
+        try:
+            (x, y), (lab_x, lab_y) = map(place, word.split("="))
+        except ValueError:
+            example = "such as 0,0=12,6.1 for the chair's origin"
+            raise InputError(f"write --align as X,Y=X,Y, {example}, not {quoted(word)}") from None
+        pairs.append((complex(x, y), complex(lab_x, lab_y)))
+    return Transform.fitted(pairs)
+
+
 def adapt(
     agent: Agent,
     name: str | None = None,
@@ -78,20 +97,38 @@ def assistance_of(shared: bool, assistance: str | None) -> str | None:
     return SHARED_CONTROL if shared else assistance
 
 
+@contextmanager
+def ending_on_signals() -> Iterator[None]:
+    """A closed terminal, or Ctrl-Z, ends a host as Ctrl-C does. `nohup` is respected."""
+    with ExitStack() as handlers:
+        for name in ("SIGHUP", "SIGQUIT", "SIGTSTP", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGXCPU"):
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) is signal.SIG_DFL:
+                signal.signal(number, signal.default_int_handler)
+                handlers.callback(signal.signal, number, signal.SIG_DFL)
+        yield
+
+
 def drive_chair(
     controller: Agent,
     chair: Chair,
     merge: bool,
     lab: Path | None,
     server: tuple[str, int] | None,
-    localize: bool = False,
+    localize: bool,
 ) -> None:
-    from simagents.hardware.modes import OnChair, run_real  # It brings the compiler with it.
+    import asyncio
 
-    with closing(chair):
+    from simagents.hardware.modes import (
+        OnChair,
+        run_augmented,
+        run_real,
+    )  # They are slow to import.
+
+    with closing(chair), ending_on_signals():
         agent = OnChair(controller, chair, merge, localize)
         if server:
-            simprotocol.run(agent, host=server[0], port=server[1])
+            asyncio.run(run_augmented(agent, *server))
             return
         floor = Lab(100, 100)
         if lab:

@@ -12,6 +12,7 @@ robots:
       merge: false
       drift: 0  # A rider goes by eye, and the chair's readings stand for the eyes.
       dropouts: 0
+      localize: false
       obstacles:
         - {box: [17, 6.1, 17.6, 6.4], height: 1}
         - {box: [19.4, 5.5, 20, 5.9], height: 1}

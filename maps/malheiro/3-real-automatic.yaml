@@ -11,7 +11,6 @@ robots:
     agent: navigate
     hardware:
       merge: false
-      drift: 0.005
       obstacles:
         - {box: [17, 6.1, 17.6, 6.4], height: 1}
         - {box: [19.4, 5.5, 20, 5.9], height: 1}

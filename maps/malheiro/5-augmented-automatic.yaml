@@ -14,5 +14,4 @@ robots:
     agent: navigate
     hardware:
       merge: true
-      drift: 0.005
       obstacles: *boxes

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from simagents.hardware.chair import SerialProtocol
+from simagents.hardware.chair import DRIFT, SerialProtocol
 from simsupport.commandline import Model, Seed, number
 
 
@@ -15,7 +15,7 @@ def chair(
     lab: Annotated[str, Option(help="The chair's own world.")] = "liacc",
     drift: Annotated[
         float, Option(help="Deviation of each wheel's scale.", **number(0, 0.2))
-    ] = 0.0005,
+    ] = DRIFT,
     dropouts: Annotated[float, Option(help="Share of echoes lost.", **number(0, 1))] = 0.03,
     protocol: Annotated[
         SerialProtocol, Option(help="What it speaks.", case_sensitive=False)

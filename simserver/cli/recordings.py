@@ -42,7 +42,7 @@ def replay(
         raise InputError("only an MCAP recording can be verified: a log has no seed", file=file)
     recording = read_recording(file)
     if difference := first_difference(recording):
-        print(f"differs at {difference}")
+        print(difference)
     elif recording.is_whole:
         print(f"all {len(recording.cycles)} cycles agree")
         return

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 
 def test(
-    scenarios: Annotated[list[str], Argument(help="Files, folders of them, or bundled names.")],
+    scenarios: Annotated[
+        list[str], Argument(help="Files, folders of them, bundled names, or a lab's recording.")
+    ],
     seed: Seed = None,
     seeds: Seeds = 1,
     agent: Agent = None,
@@ -61,6 +63,12 @@ def test(
     from simserver.world.bundled import suite
     from simsupport.workers import cores
 
+    if any(name.lower().endswith(".mcap") for name in scenarios):
+        for_runs = seed is not None, seeds > 1, agent, model, maps, udp, port, record, log_file
+        if len(scenarios) > 1 or any(for_runs):
+            raise InputError("give a recording alone, with at most --set, --plot and --json")
+        _test_recording(Path(scenarios[0]), values or [], plot, force, as_json)
+        return
     loaded = [load_scenario(each) for name in scenarios for each in suite(name)]
     loaded = [driven_by(with_model(scenario, model), agent) for scenario in loaded]
     if choice := one_choice(values or ()):
@@ -99,6 +107,23 @@ def test(
     if runs.total > 1:
         note(runs.status())
     if not all(runs.verdicts):
+        raise typer.Exit(FAILED)
+
+
+def _test_recording(
+    file: Path, values: list[str], plot: Path | None, force: bool, as_json: bool
+) -> None:
+    from simserver.cli.pictures import Pictures
+    from simserver.experiments.batch.sweep import one_choice, varied
+    from simserver.reports.summary import describe
+    from simserver.runner.served import judge_recording
+
+    result = judge_recording(file, varied({}, one_choice(values)))
+    print(json.dumps(result.as_json()) if as_json else describe(result))
+    if plot:
+        line = Pictures(plot, force, [(result.scenario, result.seed)]).after(result)
+        print(end="" if as_json else f"{line}\n")
+    if not result.passed:
         raise typer.Exit(FAILED)
 
 

@@ -17,7 +17,7 @@ from simserver.world import areas
 from simsupport.stance import stance_of
 
 _EVENTS = {"struck": "struck", "red_lights": "red_light", "stuck_time": "stall"}
-_EVENTS |= {"tips": "tip", "falls": "fall"}
+_EVENTS |= {"tips": "tip", "falls": "fall", "pose_gaps": "gap", "pose_jumps": "jump"}
 _GAPS = {"clearance": THING} | dict.fromkeys(
     ("person_distance", "intimate_time", "personal_time"), PERSON
 )

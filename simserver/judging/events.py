@@ -11,6 +11,7 @@ import shapely
 from simprotocol import Robot, Wall
 from simprotocol.errors import quoted
 from simserver.judging.contacts import in_frame
+from simserver.judging.metrics import poses
 from simserver.judging.metrics.progress import stuck_steps
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, red_crossings
 from simserver.judging.record import WALL, Contact, Mishap, Touch, Track
@@ -26,7 +27,7 @@ _BESIDE = 0.15  # A wheel that is stopped by an edge is nearer to it than this.
 
 class Event(NamedTuple):
     cycle: int
-    kind: str  # contact, struck, near_miss, stall, goal, red_light, tip or fall
+    kind: str  # contact, struck, near_miss, stall, goal, red_light, tip, fall, gap or jump
     x: float
     y: float
     text: str  # what follows "At 4.2 s"
@@ -49,6 +50,9 @@ def events_of(track: Track) -> list[Event]:
         events.append(Event(cycle, "goal", goal.x, goal.y, text, {"goal": number}))
     if track.mishap:
         events.append(_mishap(track, track.mishap))
+    if poses.is_tracked(track):
+        events += [_gap(track, gap) for gap in poses.gaps(track)]
+        events += [_jump(track, jump) for jump in poses.jumps(track)]
     if track.is_subject:
         events += [*_near_misses(track), *_stalls(track)]
     for cycle, light in red_crossings(track):
@@ -97,6 +101,30 @@ def _struck(track: Track, other: Track, touch: Touch) -> Event:
         "speed": round(touch.speed, 4),
     }
     return Event(touch.cycle, "struck", touch.x, touch.y, text, more)
+
+
+def _gap(track: Track, gap: poses.Gap) -> Event:
+    since, until = gap.last_seen or 0, gap.seen_again or track.last
+    seconds = round((until - since) * track.cycle_time, 3)
+    text = f"its poses ceased for {seconds:g} s, at {place(*track.poses[since, :2])}"
+    if gap.last_seen is None:
+        text = "no pose had come from it, and none came later"
+    elif gap.seen_again is None:
+        text += ", and it was not seen again"
+    else:
+        text += f"; it was next seen {abs(track.places[until] - track.places[since]):.2f} m away"
+    return _where_it_is(track, since, "gap", text, seconds=seconds)
+
+
+def _jump(track: Track, jump: poses.Jump) -> Event:
+    before, after = track.poses[[jump.before, jump.after]]
+    metres, turn = math.dist(before[:2], after[:2]), math.remainder(after[2] - before[2], math.tau)
+    seconds = round((jump.after - jump.before) * track.cycle_time, 3)
+    text = f"its pose jumped by {metres:.2f} m and {abs(math.degrees(turn)):.0f}° in {seconds:g} s"
+    if jump.is_first:
+        text = f"its first pose was {metres:.2f} m off its start"
+    text += f", from {place(*before[:2])} to {place(*after[:2])}"
+    return _where_it_is(track, jump.after, "jump", text, metres=round(metres, 4))
 
 
 def _party(track: Track, touch: Touch) -> str:

@@ -64,6 +64,7 @@ class Track:
     # In radians, its coasting included. There are none on a flat floor.
     tilts: Array = field(default_factory=lambda: np.zeros(0))
     mishap: Mishap | None = None
+    pose_ages: Array | None = None  # of a Real body, in seconds; NaN while it has pushed none
     contacts: Sequence[Contact] = ()  # those that it started
     struck: Sequence[tuple["Track", Touch]] = ()  # by whom, and how
     goals: Sequence[Goal] = ()

@@ -17,7 +17,7 @@ from simserver.scenarios.spec import Entry, Limit
 Facts = dict[str, Any]
 
 _DEFAULTS: dict[str, Any] = {"reached": True} | dict.fromkeys(
-    ("falls", "tips", "collisions"), Limit(max=0)
+    ("pose_gaps", "pose_jumps", "falls", "tips", "collisions"), Limit(max=0)
 )
 _MOST_TABLES = 3
 
@@ -25,8 +25,19 @@ _MOST_TABLES = 3
 def judge(scenario: Scenario, record: Record, error: str | None = None) -> Result:
     """`error` is why the run could not go on, and then its only failure."""
     common = scenario.spec.expect.given() if scenario.spec.expect else {}
+    return judge_robots(scenario.name, scenario.spec.robots, common, record, error)
+
+
+def judge_robots(
+    title: str,
+    entries: Sequence[Entry],
+    common: dict[str, Any],
+    record: Record,
+    error: str | None = None,
+) -> Result:
+    """`common` is what is expected of them all."""
     robots, timeline, failures, tables = {}, [], [], 0
-    for entry, track in zip(scenario.spec.robots, record.tracks, strict=False):
+    for entry, track in zip(entries, record.tracks, strict=False):
         robots[entry.name], events = facts_of(track), events_of(track)
         timeline += [event.as_json(track) for event in events]
         causes = list(_misses(entry, track, robots[entry.name], common, events))
@@ -42,7 +53,7 @@ def judge(scenario: Scenario, record: Record, error: str | None = None) -> Resul
         failures += _unmeasured(common, {name for facts in robots.values() for name in facts})
     tracks = dict(zip(robots, record.tracks, strict=False))
     return Result(
-        scenario.name,
+        title,
         record.seed,
         not (error or failures),
         robots,

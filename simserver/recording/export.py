@@ -28,7 +28,8 @@ def write_csv(replay: Replay, file: TextIO, with_readings: bool) -> None:
     if with_readings:
         for row in _rows(replay, True, False):
             columns |= dict.fromkeys(row)
-    writer = csv.DictWriter(file, list(columns), lineterminator="\n")
+    columns.pop("stale", None)
+    writer = csv.DictWriter(file, [*columns, "stale"], lineterminator="\n")
     writer.writeheader()
     writer.writerows(_rows(replay, with_readings, is_tilting))
 
@@ -51,7 +52,7 @@ def _rows(replay: Replay, with_readings: bool, is_tilting: bool) -> Iterator[dic
                 row |= dict(zip(_ATTITUDE, (round(view.z, 6), *angles), strict=True))
             if with_readings and (readings := frame.readings(view.id)):
                 row |= _cells(readings[1])
-            yield row
+            yield row | {"stale": int(view.stale)}
 
 
 def _cells(measures: Measures) -> Iterator[tuple[str, Any]]:

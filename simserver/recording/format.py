@@ -1,5 +1,7 @@
 """Version 1 of our own topics in an MCAP file. protocol/README.md describes it."""
 
+from importlib.metadata import version
+
 import numpy as np
 
 VERSION = 1
@@ -34,6 +36,10 @@ EVENT_KEYS = dict.fromkeys(("time", "x", "y"), "number") | dict.fromkeys(
 Schema = dict[str, object]
 
 
+def this_release() -> str:
+    return version("wheelchair-simserver")
+
+
 def _typed(kind: str | Schema) -> Schema:
     return {"type": kind} if isinstance(kind, str) else kind
 
@@ -49,6 +55,7 @@ def _array(items: str | Schema) -> Schema:
 SCHEMAS = {
     WORLD_TOPIC: _object(
         version="integer",
+        release="string",
         seed="integer",
         scoring="integer",
         profile="string",

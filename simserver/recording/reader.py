@@ -32,10 +32,12 @@ class Recording:
     is_whole: bool
     outcome: Outcome
     tally: Tally
+    release: str | None  # that made it, if the file says
 
     def frame(self, index: int) -> Frame:
         cycle = self.cycles[index]
         views, starts, start = [], {}, 0
+        unseen = set(cycle.bodies["id"][cycle.bodies["stale"]].tolist())
         for id, x, y, heading, state, collision, collisions, stale, lamp in cycle.bodies.tolist():
             robot, _, size = cycle.robots[id]
             pose, state = Pose(x, y, heading), STATES[state]
@@ -50,7 +52,7 @@ class Recording:
                 return None
             robot, layout, size = cycle.robots[id]
             numbers = cycle.readings[starts[id] : starts[id] + size]
-            return robot, layout.measures({"time": cycle.time}, numbers)
+            return robot, layout.measures({"time": cycle.time, "stale": id in unseen}, numbers)
 
         return Frame(cycle.time, views, readings, lambda id: self._details(index, id))
 
@@ -109,4 +111,6 @@ def read_recording(path: Path) -> Recording:
         if not cycles:
             raise InputError("ends before its first cycle")
         outcome = outcomes.from_json(file.outcome) if file.outcome else Outcome()
-        return Recording(world, head["seed"], cycles, file.is_whole, outcome, tally)
+        return Recording(
+            world, head["seed"], cycles, file.is_whole, outcome, tally, head.get("release")
+        )

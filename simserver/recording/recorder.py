@@ -20,6 +20,7 @@ from simserver.recording.format import (
     SCHEMAS,
     VERSION,
     WORLD_TOPIC,
+    this_release,
 )
 from simserver.recording.writer import FileWriter
 from simsupport.jit import Array
@@ -38,6 +39,7 @@ class Recorder:
         # Now, before the clock runs: in the thread, a large lab would look like a stalled disk.
         world = simulation.world
         head = {"version": VERSION, "seed": simulation.seed, "profile": world.profile.name}
+        head["release"] = this_release()
         head |= {} if world.scoring is None else {"scoring": world.scoring}
         parts = {"lab": world.lab, "grid": world.grid, "parameters": world.parameters}
         first = {WORLD_TOPIC: _json(head | parts), "/lab": foxglove.lab_message(world.lab)}

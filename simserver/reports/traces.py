@@ -92,12 +92,11 @@ def run_of_result(result: Result) -> Run:
         return Run(Lab(1, 1), 1.0, (), outcome)
     tracks, traces = result.record.tracks, []
     for id, track in enumerate(tracks, 1):
-        if track.crowd and not track.on_floor.any():  # The run ended before they came.
+        if not track.on_floor.any():  # The run ended before they came.
             continue
         body = RobotView.of(track.robot, 0, RobotState.RUNNING, Pose(0, 0), False, 0, False)
         poses = track.poses.copy()
-        if track.crowd:
-            poses[~track.on_floor] = np.nan
+        poses[~track.on_floor] = np.nan
         if track.was_removed:
             poses[track.last + 1 :] = np.nan
         trace = Trace(replace(body, id=id), poses, partial(_drawn, track), tilts=track.tilts)

@@ -5,16 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from simprotocol import BodyType, Kind
+from simprotocol import BodyType
 from simserver.engine.bodies import FINISHED, MISHAPS, REMOVED
 from simserver.engine.coasting import coast
 from simserver.engine.motion.touches import find_touches
 from simserver.engine.space.clearance import clearances
-from simserver.judging.blame import to_blame
-from simserver.judging.contacts import contacts_of
-from simserver.judging.foresight import least_times
+from simserver.judging.meetings import add_meetings
 from simserver.judging.record import Mishap, Touch, Track
-from simserver.runner.samples import GAP, LEFT_IN, STATE, Samples
+from simserver.runner.samples import GAP, LEFT_IN, POSE_AGE, STATE, Samples
 from simserver.runner.setup import Participant, Setup
 from simsupport.jit import Array, Record
 
@@ -82,6 +80,7 @@ class Sampler:
                 lab = replace(lab, walls=(*lab.walls, *hardware.obstacles))
             track = Track(robot, self._cycle_time, own[:, :3], lab, own[:, 3:5], own[:, 5])
             track.motor_inputs = own[:, LEFT_IN:]
+            track.pose_ages = own[:, POSE_AGE] if robot.type is BodyType.REAL else None
             track.ended, track.coast = self._ends.get(each.id, (None, track.coast))
             track.mishap, tilts = self._mishaps.get(each.id), self._tilts[each.id]
             track.tilts = np.array([tilts.get(n, 0.0) for n in range(max(tilts, default=-1) + 1)])
@@ -91,16 +90,8 @@ class Sampler:
             track.crowd, track.is_subject, track.ended = crowd, False, len(own) - 1
             tracks[robot.id] = track
         for track, own in zip(tracks.values(), rows, strict=True):
-            track.everyone, track.absent = tracks, own[:, STATE] == REMOVED
-        for id, touches in self._touches.items():
-            for touch in touches:
-                _close_gaps(tracks.get(id), tracks.get(touch.other), touch.cycle)
-        blamed, threats = to_blame(tracks, self._touches), least_times(tracks)
-        for id, track in tracks.items():
-            track.contacts, track.threat = contacts_of(track, blamed.get(id, ())), threats.get(id)
-            for touch in (touch for contact in track.contacts for touch in contact):
-                if other := tracks.get(touch.other):
-                    other.struck = [*other.struck, (track, touch)]
+            track.absent = own[:, STATE] == REMOVED
+        add_meetings(tracks, self._touches)
         return list(tracks.values())
 
     def _note(self, touches: Array, cycle: int, mover: int = 0) -> None:
@@ -115,15 +106,3 @@ class Sampler:
         if kind := MISHAPS[body["mishap"]]:
             where = (float(body[name]) for name in ("mishap_x", "mishap_y", "mishap_z"))
             self._mishaps.setdefault(id, Mishap(cycle, kind, *where))
-
-
-def _close_gaps(mover: Track | None, other: Track | None, cycle: int) -> None:
-    """The engine stops a body short of what it hits, but contact is a clearance of 0."""
-    for track, met in ((mover, other), (other, mover)):
-        if track:
-            is_coasting = track is mover and cycle > track.last
-            if is_coasting:
-                gaps = track.coast[min(cycle - track.last, len(track.coast)) - 1, 3:]
-            else:
-                gaps = track.gaps[min(cycle, len(track.gaps) - 1)]
-            gaps[: 2 if met and met.robot.look is Kind.PERSON else 1] = 0.0

@@ -10,7 +10,7 @@ from simserver.engine.space.clearance import measure_gaps, measure_relief
 from simserver.engine.space.scene import Scene, blank_scene
 from simsupport.jit import Array, cycle_kernel
 
-X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, LEFT_IN, RIGHT_IN = range(9)
+X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, POSE_AGE, LEFT_IN, RIGHT_IN = range(10)
 
 
 @cycle_kernel
@@ -21,6 +21,7 @@ def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> b
         row[X], row[Y], row[HEADING] = body.x, body.y, body.heading
         row[GAP], row[PERSON_GAP] = gaps[index, 0], gaps[index, 1]
         row[LAMP], row[STATE] = body.lamp, body.state
+        row[POSE_AGE] = body.shown_age if body.has_pose and body.followed else np.nan
         row[LEFT_IN], row[RIGHT_IN] = body.left_in, body.right_in
     has_contacts = False
     for body in scene.bodies:
@@ -30,7 +31,7 @@ def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> b
 
 def _compile() -> None:
     scene = blank_scene()
-    _take(scene, np.zeros(0, np.int64), np.zeros((0, 2)), np.zeros((0, 0, 9)), 0)
+    _take(scene, np.zeros(0, np.int64), np.zeros((0, 2)), np.zeros((0, 0, 10)), 0)
     measure_gaps(scene, np.zeros((0, 2)))
 
 
@@ -43,7 +44,7 @@ class Samples:
     def __init__(self, data: Data, ids: Sequence[int]) -> None:
         self._data, self._ids = data, ids
         self._scene: Scene | None = None
-        self._rows, self._count = np.empty((64, len(ids), 9)), 0
+        self._rows, self._count = np.empty((64, len(ids), 10)), 0
         self._digest, self._hashed = hashlib.sha256(), 0
 
     @property

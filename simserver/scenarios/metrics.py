@@ -22,7 +22,7 @@ METRICS = {
     **dict.fromkeys(("spl", *_OF_MAPS, "cloud_coverage", "kerb_coverage"), Metric("", "min")),
     "spare_tracks": Metric(),
     "weighted_acceleration": Metric("m/s²"),
-    **dict.fromkeys(("tips", "falls"), Metric()),
+    **dict.fromkeys(("tips", "falls", "pose_gaps", "pose_jumps"), Metric()),
     "max_tilt": Metric("degrees"),
     **dict.fromkeys(("overrides", "override_share", "override_size"), Metric()),
     "inputs": Metric(needs_arrival=True),

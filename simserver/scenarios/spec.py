@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, create_model, model
 
 from simagents.catalog import SHARED_CONTROL
 from simagents.chairfile import Body, model_name
+from simagents.hardware.chair import DRIFT
 from simprotocol import (
     Beacon,
     Corner,
@@ -219,12 +220,12 @@ class Hardware(Section):
     merge: bool = Field(True, description="Whether the controller gets the virtual readings too")
     obstacles: list[WallSpec] = Field([], description="Those that the simulator does not have")
     drift: Annotated[float, reader(Number(0, 0.2)), NUMBER] = Field(
-        0.0005, description="Deviation of each wheel's scale"
+        DRIFT, description="Deviation of each wheel's scale"
     )
     dropouts: Annotated[float, reader(Number(0, 1)), NUMBER] = Field(
         0.03, description="Share of echoes that are lost"
     )
-    localize: bool = Field(False, description="Whether its sonars and the map correct its odometry")
+    localize: bool = Field(True, description="Whether its sonars and the map correct its odometry")
 
 
 class Entry(Section):

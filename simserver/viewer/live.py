@@ -1,5 +1,6 @@
 """A running server as the viewer's source. It waits for one that is not there."""
 
+import math
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,6 +13,7 @@ from simprotocol import (
     Link,
     Measures,
     Parameters,
+    Reply,
     Reset,
     Robot,
     RobotView,
@@ -22,6 +24,7 @@ from simprotocol import (
 )
 from simprotocol.binding.message import Message
 from simprotocol.errors import LinkError, Refused
+from simprotocol.messages.actions import Bye
 from simprotocol.messages.measures import Readings
 from simprotocol.messages.viewing import Bodies, Details, Speed, Step, Watch
 from simserver.recording.frames import Frame
@@ -31,6 +34,7 @@ from simserver.viewer.source import MOST_CONTACTS, SPEEDS
 _RATE = 20
 _BODIES_A_SECOND = 8000  # that the viewer can read, and still draw
 _SILENCE = 3.0
+_REFUSAL_SHOWN = 8.0  # seconds
 
 
 class Live:
@@ -42,9 +46,12 @@ class Live:
         self.frame: Frame | None = None
         self.watched: Sequence[int] = ()
         self.contacts: Sequence[Contact] = ()
-        self._waiting = self.status = f"Waiting for a server at {host} port {port}"
+        self._absent = f"Waiting for a server at {host} port {port}"
+        self._waiting = self.status = self._absent
         self._link: Link | None = None
         self._rate: float = _RATE
+        self._refusal: str | None = None
+        self._refused_at = -math.inf
         threading.Thread(target=self._follow, daemon=True).start()
 
     def update(self) -> None:
@@ -73,7 +80,7 @@ class Live:
                 with Link(View(True, self._rate), self.host, self.port, patience=2) as link:
                     if (lab := link.lab()) != self.lab:
                         self.lab, self.frame = lab, None
-                    self.parameters, self._link = link.parameters, link
+                    self.parameters, self._link, self._waiting = link.parameters, link, self._absent
                     self._listen(link)
             except (LinkError, OSError) as error:
                 self.status = str(error) if isinstance(error, Refused) else self._waiting
@@ -93,6 +100,11 @@ class Live:
                 readings = {id: readings[id] for id in watched if id in readings}
             if isinstance(message, Readings):
                 readings[message.robot.id] = message.robot, message.measures
+            elif isinstance(message, Bye):
+                self.status = self._waiting = f"The server has ended. {self._absent}"
+                return
+            elif isinstance(message, Reply) and not message.ok:
+                self._refusal, self._refused_at = message.reason, monotonic()
             elif isinstance(message, Details):
                 details[message.id] = message
             elif isinstance(message, Bodies):
@@ -102,8 +114,16 @@ class Live:
                 if sum(map(len, batches.values())) == message.count:
                     robots = [robot for first in sorted(batches) for robot in batches[first]]
                     self._show(Frame(message.time, robots, dict(readings).get, dict(details).get))
-                    self.status = message.state
+                    self.status = self._status_of(message)
                     self._adjust_rate(link, message.count)
+
+    def _status_of(self, frame: Bodies) -> str:
+        parts = [f"{frame.state}"]
+        if frame.speed not in (None, 1):
+            parts.append(f"{frame.speed:g} times real time")
+        if monotonic() - self._refused_at < _REFUSAL_SHOWN:
+            parts.append(f"{self._refusal}")
+        return " · ".join(parts)
 
     def _show(self, frame: Frame) -> None:
         if self.frame and self.frame.time <= frame.time:

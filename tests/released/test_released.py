@@ -1,77 +1,102 @@
-"""What was written against a release still runs, and what a release stored still opens.
+"""The two promises of docs/architecture.md.
 
-Each folder here is named for a released commit, and is never edited.
+`documented` has a program, the names and the flags of the last release's manual, and is replaced
+with each release. Each other folder has what one release stored, and is never edited; `stored.json`
+says what is in those files.
 """
 
 import csv
 import gzip
+import hashlib
+import importlib
 import io
+import json
 import re
 import subprocess
 import sys
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 import simagents.cli
-import simprotocol
 import simserver.cli
 
 HERE = Path(__file__).parent
 COMMANDS = {"simserver": simserver.cli.app, "simagent": simagents.cli.app}
+STORED = json.loads((HERE / "stored.json").read_text())
 
 
-def each(pattern):
-    files = sorted(HERE.glob(f"*/{pattern}"))
-    assert files, f"no release has {pattern}"
-    return pytest.mark.parametrize("file", files, ids=lambda f: f"{f.parent.name}/{f.name}")
+def stored(*endings):
+    return pytest.mark.parametrize("name", [name for name in STORED if name.endswith(endings)])
 
 
-def output(program, *words):
+def documented(file):
+    return [line.split() for line in (HERE / "documented" / file).read_text().splitlines()]
+
+
+def output(program, *words, statuses=(0,)):
     result = CliRunner(env={"COLUMNS": "200"}).invoke(
         COMMANDS[program], list(map(str, words)), catch_exceptions=False
     )
-    assert result.exit_code == 0, result.output
+    assert result.exit_code in statuses, result.output
     return result.stdout
 
 
-def exported(file):
-    return list(csv.DictReader(io.StringIO(output("simserver", "export", file, "--readings"))))
+def test_the_documented_names_are_still_there():
+    names = documented("names.txt")
+    assert [each for each in names if not hasattr(importlib.import_module(each[0]), each[1])] == []
 
 
-@each("names.txt")
-def test_the_protocols_names_are_still_public(file):
-    names = file.read_text().split()
-    assert [n for n in names if n not in simprotocol.__all__ or not hasattr(simprotocol, n)] == []
-
-
-@each("flags.txt")
-def test_the_commands_still_list_their_flags(file):
-    flags = defaultdict(set)
-    for *command, flag in map(str.split, file.read_text().splitlines()):
-        flags[tuple(command)].add(flag)
-    for command, offered in flags.items():
-        assert offered <= set(re.findall(r"--[a-z-]+", output(*command, "--help"))), command
-
-
-@each("*.mcap")
-def test_a_recording_still_verifies_and_exports(file):
-    said = output("simserver", "replay", file, "--verify")
-    cycles = int(re.fullmatch(r"all (\d+) cycles agree\n", said)[1])
-    assert len({row["cycle"] for row in exported(file)}) == cycles > 1
-
-
-@each("*.log.gz")
-def test_a_log_still_exports(file, tmp_path):
-    text = gzip.decompress(file.read_bytes())
-    (tmp_path / "run.log").write_bytes(text)
-    assert len(exported(tmp_path / "run.log")) == text.count(b"<Robot ") > 0
+def test_the_commands_still_list_their_flags():
+    for program, command, *flags in documented("flags.txt"):
+        listed = re.findall(r"--[a-z-]+", output(program, command, "--help"))
+        assert set(flags) <= set(listed), command
 
 
 @pytest.mark.validate
-@each("program.py")
-def test_a_program_still_runs(file):
-    done = subprocess.run([sys.executable, "-B", file], capture_output=True, text=True)
+def test_the_documented_program_still_runs():
+    command = [sys.executable, "-B", HERE / "documented/program.py"]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+@stored(".yaml")
+def test_a_scenario_or_a_chair_file_keeps_its_geometry(name):
+    figures = json.loads(output("simserver", "check", HERE / name, "--json"))
+    keys = "robots", "length", "width", "wall_area", "line_area", "cones"
+    assert [figures.get(key) for key in keys] == STORED[name]
+
+
+@pytest.mark.validate
+@pytest.mark.parametrize("name", ["73dfe41/everything.yaml", "9aa6007/ward.yaml"])
+def test_a_scenario_still_gets_a_verdict(name):
+    assert re.match("PASS|FAIL", output("simserver", "test", HERE / name, statuses=(0, 1)))
+
+
+def unpacked(name, folder):
+    if not name.endswith(".gz"):
+        return HERE / name
+    (folder / "run.log").write_bytes(gzip.decompress((HERE / name).read_bytes()))
+    return folder / "run.log"
+
+
+@stored(".mcap", ".gz")
+def test_a_recording_exports_every_pose_as_it_was(name, tmp_path):
+    table = output("simserver", "export", unpacked(name, tmp_path), "--readings")
+    keys, rows = ("cycle", "id", "x", "y", "heading"), list(csv.DictReader(io.StringIO(table)))
+    poses = [[round(float(row[key]), 4) for key in keys] for row in rows]
+    assert [len(rows), hashlib.sha256(repr(poses).encode()).hexdigest()[:16]] == STORED[name]
+
+
+@pytest.mark.validate
+@stored(".mcap", ".gz")
+def test_a_recording_still_plots(name, tmp_path):
+    output("simserver", "plot", unpacked(name, tmp_path), "-o", tmp_path / "run.png")
+    assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+
+
+@stored(".mcap")
+def test_a_recording_verifies_or_is_said_to_be_another_releases(name):
+    said = output("simserver", "replay", HERE / name, "--verify", statuses=(0, 1))
+    assert re.fullmatch(r"all \d+ cycles agree\n|differs at .*\. Another release made it\n", said)

@@ -40,11 +40,11 @@ def test_the_course_ends_with_the_whole_chair_past_the_second_obstacle(name):
 @pytest.mark.validate
 @pytest.mark.parametrize("name", ["3-real-automatic", "5-augmented-automatic"])
 def test_wheels_that_are_off_fail_the_course_unless_the_chair_localizes(name):
-    scenario = load_scenario(f"malheiro/{name}")
-    short = replace(scenario, spec=scenario.spec.model_copy(update={"time_limit": 40}))
+    blind = with_hardware(f"malheiro/{name}", "localize=false")
+    short = replace(blind, spec=blind.spec.model_copy(update={"time_limit": 40}))
     assert not all(play(short, seed).passed for seed in range(3))
-    for seed in range(3):
-        assert play(with_hardware(f"malheiro/{name}", "localize=true"), seed).failures == []
+    for seed in range(5):
+        assert run_scenario(f"malheiro/{name}", seed).failures == []
 
 
 @pytest.mark.validate

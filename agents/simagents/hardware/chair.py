@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 QUIET = 0.5  # seconds of silence after which either end stops the motors
 TICKS_PER_METRE = 2000.0
 FULL_SCALE = 1000
+DRIFT = 0.005  # the standard deviation of a wheel's scale; it is assumed
 
 
 class SerialProtocol(StrEnum):

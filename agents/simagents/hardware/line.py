@@ -11,7 +11,8 @@ from simagents.hardware.serialport import SerialPort
 class Line(Protocol):
     """Its methods raise OSError if the port fails, and LinkError if the chair is unfit to drive."""
 
-    unheard: str  # what to say of a chair that never reports
+    def why_silent(self, has_spoken: bool) -> str:
+        """What to tell the user of a chair that does not report."""
 
     @property
     def is_mid_report(self) -> bool: ...
@@ -30,10 +31,13 @@ class Line(Protocol):
 class TextLine:
     """Our own protocol of `M` and `S` lines."""
 
-    unheard = "the chair sent no sound S line; check its power, the port, --protocol and --baud"
-
     def __init__(self, port: SerialPort, ticks_per_metre: float) -> None:
         self._port, self._decoder = port, Decoder(ticks_per_metre)
+
+    def why_silent(self, has_spoken: bool) -> str:
+        if has_spoken:
+            return "the chair has gone quiet on the serial link"
+        return "the chair sent no sound S line; check its power, the port, --protocol and --baud"
 
     @property
     def is_mid_report(self) -> bool:

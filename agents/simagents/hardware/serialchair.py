@@ -1,12 +1,13 @@
 """A chair at the end of a serial line, whose readings are fresh or else refused."""
 
+import logging
 import math
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from simagents.hardware.chair import QUIET, TICKS_PER_METRE, ChairState
+from simagents.hardware.chair import QUIET, TICKS_PER_METRE, ChairState, order
 from simagents.hardware.line import Line, TextLine, now
 from simagents.hardware.serialport import SerialPort
 from simprotocol import LinkError
@@ -16,6 +17,8 @@ _STEADY = 0.15  # so none is believed until it has kept talking for this long.
 _SLOW_CLOCK = 1.05  # The host's seconds in one of the chair's, at most.
 _POLL = 0.005
 _MOST_READS = 1000  # of 4 kB: more than any port holds
+
+log = logging.getLogger(__name__)
 
 
 class SerialChair:
@@ -41,7 +44,9 @@ class SerialChair:
     def open(
         cls, device: str, baud: int = 115_200, ticks_per_metre: float = TICKS_PER_METRE
     ) -> "SerialChair":
-        return cls(TextLine(SerialPort(device, baud), ticks_per_metre))
+        port = SerialPort(device, baud)
+        port.guard(b"\n" + order(0, 0))  # The newline ends any line that was cut off.
+        return cls(TextLine(port, ticks_per_metre))
 
     def read(self) -> ChairState:
         """The newest state, at most QUIET old. It waits while the board starts."""
@@ -88,7 +93,11 @@ class SerialChair:
         if self._is_in_use and checked_at - max(self._listening_since, self._born_at) > QUIET:
             self._fail(self._why_stale())
         if self._moving_since is not None and checked_at - self._moving_since > QUIET:
-            self._order(0, 0)  # The server is quiet or paused, or the controller hangs.
+            self._order(0, 0)
+            log.warning(
+                "the chair is stopped, because it has had no command for 0.5 s:"
+                " the controller hangs, or no cycle comes from the server"
+            )
         if not self._failure:
             with self._failing():
                 self._line.keep_up()
@@ -130,11 +139,9 @@ class SerialChair:
         return now() - self._born_at <= QUIET
 
     def _why_stale(self) -> str:
-        if self._state is None:
-            return self._line.unheard
-        if now() - self._heard_at < QUIET / 2:
+        if self._state and now() - self._heard_at < QUIET / 2:
             return "the chair's readings are late by its own clock, or that clock has stopped"
-        return "the chair has gone quiet on the serial link"
+        return self._line.why_silent(has_spoken=self._state is not None)
 
     def _order(self, left: float, right: float) -> None:
         self._moving_since = now() if left or right else None

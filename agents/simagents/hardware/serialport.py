@@ -1,10 +1,12 @@
 """A serial port that no other program has."""
 
 import errno
+import io
 import sys
 from contextlib import suppress
 
 from simagents.hardware.chair import QUIET
+from simagents.hardware.guardian import Guardian
 from simprotocol import InputError
 from simsupport.extras import require
 
@@ -12,13 +14,13 @@ from simsupport.extras import require
 class SerialPort:
     """A second program on the port would steal lines, and give orders of its own."""
 
-    def __init__(self, device: str, baud: int) -> None:
+    def __init__(self, device: str, baud: int, stop_bits: int = 1) -> None:
         require("hardware", "serial")
         import serial
 
         try:
             self._port = serial.serial_for_url(
-                device, baud, timeout=0, write_timeout=QUIET, exclusive=True
+                device, baud, stopbits=stop_bits, timeout=0, write_timeout=QUIET, exclusive=True
             )
         except (OSError, ValueError) as error:
             if isinstance(error, OSError) and error.errno in (errno.EAGAIN, errno.EBUSY):
@@ -27,6 +29,13 @@ class SerialPort:
                 ) from None
             raise InputError(f"cannot open the serial port: {error}") from None
         self._bar_others(True)
+        self._guardian: Guardian | None = None
+
+    def guard(self, *frames: bytes) -> None:
+        """Have these sent if this process dies with the port open, whatever it dies of."""
+        if sys.platform != "win32":
+            with suppress(io.UnsupportedOperation):  # The port is a URL.
+                self._guardian = Guardian(self._port.fileno(), frames)
 
     def read(self) -> bytes:
         """Some of what has arrived, without waiting."""
@@ -36,6 +45,8 @@ class SerialPort:
         self._port.write(data)
 
     def close(self) -> None:
+        if self._guardian:
+            self._guardian.dismiss()
         self._bar_others(False)
         self._port.close()
 

@@ -12,10 +12,16 @@ from simagents.hardware.serialchair import SerialChair
 from simagents.hardware.serialport import SerialPort
 from simagents.hardware.whill_frames import (
     FORWARD,
+    JOYSTICK,
+    MOST_BACKWARD,
+    MOST_FORWARD,
+    MOST_SIDE,
+    POWER,
     REPORT,
     REPORT_SIZE,
     STEPS,
     STOP_REPORTS,
+    VELOCITY,
     WHEEL_RADIUS,
     Splitter,
     framed,
@@ -30,17 +36,25 @@ _REPORT_EVERY = 20  # milliseconds
 _REPEAT = 0.05  # seconds. The chair soon forgets an order.
 _ASK_AGAIN = 0.5  # for reports, while none has come
 _PAUSE = 0.008  # The chair needs 5 ms between two commands, and one takes up to 3 ms to send.
-_MOST_FORWARD, _MOST_BACKWARD, _MOST_SIDE = 1500, 500, 750  # steps
+_STOP_BITS = 2
+_LOW_BATTERY = 19  # per cent, at which a Model CR2 stops reporting
+_BATTERY_MARGIN = 5
+_POWER_BYTE = 26  # of a report
+# Stand still, give the rider the stick back, and send no more reports.
+_LAST_WORDS = [
+    bytes(words) for words in ([VELOCITY, *[0] * 5], [JOYSTICK, 1, 0, 0], [STOP_REPORTS])
+]
 _PORT_HOLDS = 2.0  # seconds of reports, in 4 kB
 _SURE_WAY = 0.8 * math.pi * WHEEL_RADIUS  # Beyond half a turn, an angle may mean either way.
 
 log = logging.getLogger(__name__)
 
 
-def open_whill(device: str, robot: Robot) -> SerialChair:
-    """`robot` gives the top speeds, and how quickly they may be reached."""
+def open_whill(device: str, robot: Robot, wake: bool = False) -> SerialChair:
+    """`robot` gives the top speeds, and how quickly they may be reached. `wake` switches it on."""
     require("hardware", "whill")
-    port = SerialPort(device, _BAUD)
+    port = SerialPort(device, _BAUD, _STOP_BITS)
+    port.guard(*map(framed, _LAST_WORDS))
     if not math.isclose(robot.wheel_track, WHILL.wheel_track, rel_tol=0.05):
         log.warning(
             f"a WHILL's track is {WHILL.wheel_track:g} m and this model's is"
@@ -48,7 +62,7 @@ def open_whill(device: str, robot: Robot) -> SerialChair:
         )
     if robot.cones:
         log.warning("a WHILL has no sonars and no bumper, so the controller sees no real obstacle")
-    return SerialChair(WhillLine(port, robot))
+    return SerialChair(WhillLine(port, robot, wake))
 
 
 class _WholeFrames:
@@ -72,14 +86,13 @@ class _WholeFrames:
 
 
 class WhillLine:
-    """The SDK writes the orders and reads the reports. The chair's power is left to its rider."""
+    """The SDK writes the orders and reads the reports."""
 
-    unheard = "the WHILL sent no report; check the cable and the port, and that it is a Model CR"
-
-    def __init__(self, port: SerialPort, robot: Robot) -> None:
+    def __init__(self, port: SerialPort, robot: Robot, wake: bool = False) -> None:
         from whill import ComWHILL
 
-        self._port, self._robot = port, robot
+        self._port, self._robot, self._wake = port, robot, wake
+        self._battery = 100
         self._sdk = ComWHILL(port=None)  # It would share the port with other programs.
         self._sdk.com = self._frames = _WholeFrames(port)
         self._splitter = Splitter({REPORT_SIZE, REPORT_SIZE - 1})
@@ -93,6 +106,18 @@ class WhillLine:
             for name in ("acceleration", "turn_acceleration")
         ]
 
+    def why_silent(self, has_spoken: bool) -> str:
+        battery = f"a Model CR2 stops reporting at {_LOW_BATTERY} % of its battery"
+        if has_spoken and self._battery <= _LOW_BATTERY + _BATTERY_MARGIN:
+            return f"the WHILL has gone quiet at {self._battery} %; charge it, since {battery}"
+        if has_spoken:
+            return "the WHILL has gone quiet on the serial link"
+        asleep = "" if self._wake else "it may be asleep, and --wake switches it on; "
+        return (
+            f"the WHILL sent no report: {asleep}{battery};"
+            " else check the cable and the port, and that it is a Model CR"
+        )
+
     @property
     def is_mid_report(self) -> bool:
         return bool(self._splitter.unread)
@@ -102,10 +127,13 @@ class WhillLine:
         if not (data := self._port.read()):
             self._empty_at = asked_at
             return None
-        if not (reports := [each for each in self._splitter.feed(data) if each[0] == REPORT]):
-            return []
+        reports = [each for each in self._splitter.feed(data) if each[0] == REPORT]
+        if self._wake and self._angles is None:  # It may report before it has woken.
+            reports = [report for report in reports if report[_POWER_BYTE]]
         for report in reports:
             self._take(report)
+        if not reports:
+            return []
         # The chair's own counter rests while its brakes are on, so the time is ours.
         left, right = self._rolled
         return [ChairState(self._heard_at, left, right, False, (None,) * len(self._robot.cones))]
@@ -117,6 +145,12 @@ class WhillLine:
         sdk.refresh()
         if not sdk.power_status:
             raise LinkError("the WHILL is switched off")
+        if sdk.battery["level"] <= _LOW_BATTERY + _BATTERY_MARGIN < self._battery:
+            log.warning(
+                f"the WHILL's battery is at {sdk.battery['level']} %,"
+                f" and a Model CR2 stops reporting at {_LOW_BATTERY} %"
+            )
+        self._battery = min(self._battery, sdk.battery["level"])
         if sdk.error_code:
             raise LinkError(f"the WHILL reports its error {sdk.error_code}")
         motors = sdk.left_motor, sdk.right_motor
@@ -135,19 +169,21 @@ class WhillLine:
         robot = self._robot
         linear, angular = speeds_of(wheel_inputs(*speeds_of((left, right), robot), robot), robot)
         front, side = self._steps(linear, angular)
-        excess = max(1, front / _MOST_FORWARD, -front / _MOST_BACKWARD, abs(side) / _MOST_SIDE)
+        excess = max(1, front / MOST_FORWARD, -front / MOST_BACKWARD, abs(side) / MOST_SIDE)
         self._wanted = linear / excess, angular / excess
         self._send()
 
     def keep_up(self) -> None:
         if self._angles is None and now() - self._asked_at > _ASK_AGAIN:
             self._asked_at = now()
+            if self._wake:  # Only until it reports: after that, the switch is the rider's.
+                self._frames.write(framed(bytes([POWER, 1])))
             self._sdk.start_data_stream(_REPORT_EVERY, REPORT)
         if any(self._wanted) and now() - self._sent_at > _REPEAT:
             self._send()
 
     def _send(self) -> None:
-        """The maker asks that speeds be raised gradually. A lower one goes out at once."""
+        """Speeds bypass the chair's own profile, so the ramp is ours. A lower one goes at once."""
         span, self._sent_at = min(now() - self._sent_at, 2 * _REPEAT), now()
         self._sent = [
             follow(sent, sent, wanted, span, (most, math.inf, math.inf), 0)[0]
@@ -163,6 +199,6 @@ class WhillLine:
 
     def close(self) -> None:
         with suppress(OSError):
-            self._sdk.release_joystick()  # Each order has taken the stick from the rider.
-            self._frames.write(framed(bytes([STOP_REPORTS])))  # The SDK's own raises KeyError.
+            for words in _LAST_WORDS:
+                self._frames.write(framed(words))
         self._port.close()

@@ -10,7 +10,8 @@ from operator import xor
 STEPS = 900  # in 1 m/s: speeds count in steps of 0.004 km/h
 WHEEL_RADIUS = 0.1325
 FORWARD = 1, -1  # how the left and the right motor's angles run
-STOP_REPORTS = 1  # a command
+START_REPORTS, STOP_REPORTS, POWER, JOYSTICK, VELOCITY = 0, 1, 2, 3, 8  # the commands
+MOST_FORWARD, MOST_BACKWARD, MOST_SIDE = 1500, 500, 750  # steps
 REPORT = 1  # the data set with the wheels
 REPORT_SIZE = 30
 

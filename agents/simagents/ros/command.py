@@ -11,8 +11,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from simagents.chairs import INTELLWHEELS
-from simagents.flags import Assistance, Goals, Name, Shared, Start
-from simagents.launch import adapt, assistance_of
+from simagents.flags import Align, Assistance, Goals, Name, Shared, Start
+from simagents.launch import adapt, alignment, assistance_of, ending_on_signals
 from simagents.ros.distros import DEFAULT_DISTRO, DISTROS, distro_named
 from simprotocol import Encoders, InputError, Laser, Robot
 from simprotocol.client.link import LOOPBACK
@@ -57,6 +57,7 @@ def ros(
     ] = False,
     name: Name = None,
     start: Start = None,
+    align: Align = None,
     goal: Goals = None,
     shared: Shared = False,
     assistance: Assistance = None,
@@ -74,6 +75,9 @@ def ros(
     namespace = "/".join(namespace_for(word) for word in namespace.split("/") if word)
     standing: Any = SimpleNamespace(registration=_body(model))
     body = adapt(standing, name or namespace[-64:] or "ros", start).registration
+    if align and pose is None:
+        raise InputError("--align is for a real chair's poses, so it needs --pose")
+    transform = alignment(align, start)
     if nav2:
         print(nav2_parameters(body, distro), end="")
         return
@@ -90,7 +94,8 @@ def ros(
     elif not re.fullmatch(r"/?(?!\d)\w+(/(?!\d)\w+)*", pose, re.ASCII):
         raise InputError(f"--pose takes a topic's name, such as odom, not {quoted(pose)}")
     else:
-        session.augment(body, pose)
+        with ending_on_signals():
+            session.augment(body, pose, transform)
 
 
 def _body(model: str | None) -> Robot:

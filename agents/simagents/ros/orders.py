@@ -13,13 +13,18 @@ _STOP = Actions(linear=0, angular=0)
 _MOST = 1000  # in m/s or rad/s. Anything above the chair's own speeds is scaled down to them.
 
 
+def twist_types(distro: str) -> tuple[str, str]:
+    """Those of `cmd_vel`, the usual one first."""
+    return (_STAMPED, _TWIST) if distro == "kilted" else (_TWIST, _STAMPED)
+
+
 class Orders:
     """With `is_strict` a bad order is an error. Else it stops the chair, with a warning."""
 
     def __init__(self, node: Node, namespace: str, is_strict: bool) -> None:
         self._node, self._is_strict = node, is_strict
         self.topic, self._joy = (full_name(name, namespace) for name in ("cmd_vel", "joy"))
-        self._types = (_STAMPED, _TWIST) if node.types.distro == "kilted" else (_TWIST, _STAMPED)
+        self._types = twist_types(node.types.distro)
         node.subscribe(self.topic, *self._types)
         node.subscribe(self._joy, "sensor_msgs/msg/Joy")
 

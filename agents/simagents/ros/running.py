@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import NamedTuple
 
+from simagents.hardware.frames import Transform
 from simagents.ros.bridge import Bridge
 from simagents.ros.controller import Controller
 from simagents.ros.node import Node
@@ -52,14 +53,16 @@ class Session(NamedTuple):
                 )
             _drive(agent, link)
 
-    def augment(self, body: Robot, pose: str) -> None:
+    def augment(self, body: Robot, pose: str, transform: Transform | None) -> None:
         """A real chair, whose poses come on that topic."""
         from simagents.ros.augmented import RealChair
 
         start = None if body.x is None else Pose(body.x, body.y or 0.0, body.heading or 0.0)
         with self._resources() as stack:
             node = self._node(stack)
-            chair = RealChair(node, self.namespace, pose, start, self._start(stack, node))
+            chair = RealChair(
+                node, self.namespace, pose, transform or start, self._start(stack, node)
+            )
             chair.follow(stack.enter_context(Link(chair.registration(body), self.host, self.port)))
 
     @contextmanager

@@ -1,6 +1,5 @@
 """Places Real bodies where a tracker, a recorded table or a ROS bag says."""
 
-import cmath
 import logging
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from time import monotonic, sleep
 
-from simagents.perception.estimator import wrapped
+from simagents.hardware.frames import Transform
 from simagents.ros import bags
-from simprotocol import Actions, BodyType, InputError, Link, LinkError, Robot
+from simprotocol import Actions, BodyType, InputError, Link, LinkError, Pose, Robot
 from simprotocol.messages.actions import Ping
 from simsupport.tables import Row, read_rows
 
@@ -76,20 +75,14 @@ def read_bag(path: Path, topics: Sequence[str], body: Robot) -> Iterator[Sample]
             raise InputError("none of its poses has numbers that can be used")
 
 
-def moved_to(
-    start: tuple[float, float, float] | None, samples: Iterable[Sample]
-) -> Iterator[Sample]:
-    """All shifted and turned together, so that the first pose lies at `start`."""
-    origin, turn = None, 0.0
+def in_lab(frame: Transform | Pose, samples: Iterable[Sample]) -> Iterator[Sample]:
+    """All shifted and turned together. Given a Pose, so that the first one lies there."""
     for time, robot in samples:
-        if start:
-            place = complex(robot.x or 0.0, robot.y or 0.0)
-            if origin is None:
-                origin, turn = place, start[2] - (robot.heading or 0.0)
-            place = complex(*start[:2]) + (place - origin) * cmath.rect(1, turn)
-            heading = None if robot.heading is None else wrapped(robot.heading + turn)
-            robot = replace(robot, x=place.real, y=place.imag, heading=heading)
-        yield time, robot
+        own = Pose(robot.x or 0.0, robot.y or 0.0, robot.heading or 0.0)
+        frame = Transform.between(own, frame) if isinstance(frame, Pose) else frame
+        pose = frame.to_lab(own)
+        heading = None if robot.heading is None else pose.heading
+        yield time, replace(robot, x=pose.x, y=pose.y, heading=heading)
 
 
 def paced(samples: Iterable[Sample], period: float) -> Iterator[Robot]:

@@ -1,10 +1,20 @@
 """How each metric is measured, from the truth about one robot."""
 
-from simserver.judging.metrics import balance, claims, comfort, effort, progress, safety, surfaces
+from simserver.judging.metrics import (
+    balance,
+    claims,
+    comfort,
+    effort,
+    poses,
+    progress,
+    safety,
+    surfaces,
+)
 
 MEASURES = (
     safety.MEASURES
     | balance.MEASURES
+    | poses.MEASURES
     | progress.MEASURES
     | comfort.MEASURES
     | claims.MEASURES

@@ -5,8 +5,13 @@ import gzip
 import math
 import os
 import random
+import resource
+import signal
 import struct
-from contextlib import closing, contextmanager
+import subprocess
+import termios
+import tty
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import replace
 from functools import reduce
 from operator import xor
@@ -25,19 +30,22 @@ from simagents.hardware.whill_frames import Splitter
 from simprotocol import InputError, LinkError, Wall
 from simserver.runner.emulated_whill import EmulatedWhill
 from tests.agents.hardware.conftest import heard, run_augmented, simagent_run, switch_on
-from tests.helpers import SHARED, needs_shared, room, until
+from tests.helpers import SHARED, SIMAGENT, needs_shared, room, until
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 
 WHILL = replace(MODELS["whill"], x=5, y=5)
 LOGS = SHARED / "data/real/whill"
+STOP = bytes.fromhex("af07080000000000a0")
 RELEASE, NO_MORE_REPORTS = bytes.fromhex("af0503010000a8"), bytes.fromhex("af0201ac")
 
 
-def report(left=0.0, right=0.0, speed=0, power=1, error=0, counter=b"\0"):
+def report(left=0.0, right=0.0, speed=0, power=1, error=0, counter=b"\0", battery=100):
     """Laid out here by hand, apart from the emulated chair's. `speed` is in m/s."""
     wheels = struct.pack(">4h", round(right * 1000), round(left * 1000), 0, round(speed * 900))
-    payload = b"\x01" + bytes(17) + wheels + bytes([power, 0, error]) + counter
+    payload = (
+        b"\x01" + bytes(14) + bytes([battery, 0, 0]) + wheels + bytes([power, 0, error]) + counter
+    )
     head = bytes([0xAF, len(payload) + 1]) + payload
     return head + bytes([reduce(xor, head)])
 
@@ -109,7 +117,7 @@ def test_the_emulated_chair_stops_by_itself_and_obeys_its_switch(bench):
     run(1.5, lambda: sdk.send_velocity(270, 0))
     before = chair.pose[0]
     run(2)
-    assert chair.pose[0] - before == approx(0.3 * (0.1 + 0.156) + 0.3**2 / 2 / 1.88, abs=0.01)
+    assert chair.pose[0] - before == approx(0.3 * 0.1 + 0.3**2 / 2 / 1.7, abs=0.01)
     sdk.send_power_off()
     before, answers = chair.pose[0], []
     run(0.5, lambda: sdk.send_joystick(100, 0))
@@ -120,8 +128,18 @@ def test_the_emulated_chair_stops_by_itself_and_obeys_its_switch(bench):
     assert answers and sdk.power_status == 1
 
 
+def test_speeds_bypass_the_profile_and_the_joystick_does_not(bench):
+    chair, sdk, run = bench
+    run(0.5, lambda: sdk.send_velocity(1500, 0))
+    assert chair.data.bodies["linear"][0] == approx(0.85, abs=0.01) and not chair.rider_has_stick
+    run(1, sdk.release_joystick)
+    assert chair.rider_has_stick
+    run(0.5, lambda: sdk.send_joystick(100, 0))
+    assert chair.data.bodies["linear"][0] == approx(0.14, abs=0.01)
+
+
 def test_noise_and_any_cut_cost_no_frame():
-    rng, frames = random.Random(1), [report(left=n / 100) for n in range(200)]
+    rng, frames = random.Random(1), [report(left=n / 100, battery=0) for n in range(200)]
     stream = b"".join(rng.choice([b"", b"\xaf", b"\xaf\xff", each[:9]]) + each for each in frames)
     splitter, found = Splitter({30}), []
     while stream:
@@ -228,12 +246,65 @@ def test_a_fault_stops_the_motors_for_good_though_orders_go_on(live, clock, faul
         link.read()
 
 
+def test_a_low_battery_is_announced_and_named_when_the_chair_falls_silent(live, clock, caplog):
+    link, chair = live
+    chair.report = report(battery=20)
+    clock.sleep(0.1)
+    chair.report = b""
+    with pytest.raises(LinkError, match="gone quiet at 20 %; charge it"):
+        clock.until(lambda: not link.read(), 1)
+    assert caplog.text.count("battery is at 20 %") == 1
+
+
+@pytest.mark.parametrize("wake", [False, True])
+def test_a_sleeping_chair_is_switched_on_only_if_the_user_says_so(clock, wake):
+    power_on, said = bytes.fromhex("af030201af"), []
+
+    def sleep_until_woken():
+        while True:
+            clock.sleep(0.02)
+            said.append(heard(line))
+            os.write(line, report() if power_on in b"".join(said) else b"")
+
+    with terminal() as (line, device), closing(open_whill(device, WHILL, wake)) as link:
+        assert termios.tcgetattr(line)[2] & termios.CSTOPB
+        clock.start(sleep_until_woken)
+        with nullcontext() if wake else pytest.raises(LinkError, match="asleep, and --wake"):
+            link.read()
+            clock.sleep(2)
+        clock.end(clock.threads[-1:])
+    assert b"".join(said).count(power_on) == wake
+
+
+@pytest.mark.validate
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM", "SIGQUIT", "SIGTSTP", "SIGKILL", "SIGSEGV"])
+def test_any_signal_that_ends_the_host_stops_the_chair_and_gives_the_stick_back(name):
+    with terminal() as (line, device):
+        tty.setraw(line)
+        said = bytearray()
+
+        def has_said(words):
+            os.write(line, report())
+            said.extend(heard(line))
+            return words(bytes(said))
+
+        command = [*SIMAGENT, "run", "wander", "--mode", "real", *FLAGS, device]
+        with subprocess.Popen(command, preexec_fn=without_core_files) as host:
+            until(lambda: said.extend(heard(line)) or said)
+            until(lambda: has_said(lambda data: any(map(any, velocities(data)))))
+            host.send_signal(getattr(signal, name))
+        until(lambda: said.extend(heard(line)) or said.endswith(STOP + RELEASE + NO_MORE_REPORTS))
+
+
+def without_core_files():
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
 def test_closing_stops_the_chair_and_gives_the_rider_the_stick(live):
     link, chair = live
     link.drive(1, 1)
     link.close()
-    stop = bytes.fromhex("af07080000000000a0")
-    assert heard(chair.line).endswith(stop + RELEASE + NO_MORE_REPORTS)
+    assert heard(chair.line).endswith(STOP + RELEASE + NO_MORE_REPORTS)
 
 
 def test_a_port_has_one_host_and_one_without_a_whill_is_named(clock, caplog):

@@ -15,12 +15,13 @@ from typer.testing import CliRunner
 
 from simagents.chairs import INTELLWHEELS, OKADA
 from simagents.cli import app
+from simagents.hardware.frames import Transform
 from simagents.ros.augmented import RealChair
 from simagents.ros.domains import private_domain
 from simagents.ros.node import Endpoint
 from simagents.ros.orders import Orders
 from simagents.ros.types import types_of
-from simprotocol import Actions, Briefing, InputError, Parameters, Pose, Wall
+from simprotocol import Actions, Briefing, InputError, Measures, Parameters, Pose, Wall
 from tests.helpers import room
 
 new = types_of("jazzy").new
@@ -92,59 +93,95 @@ def test_joy_does_not_bypass_a_node_that_publishes_cmd_vel():
 
 
 class InProcess:
-    """A link whose server is a simulation, and whose real chair has a script."""
+    """A link whose server is a simulation. The test says when a cycle runs."""
 
-    parameters, lockstep = Parameters(cycle_time=0.01), True
+    parameters, lockstep = Parameters(), False
 
-    def __init__(self, simulation, script):
-        self._simulation, self._script = simulation, script
+    def __init__(self, simulation):
+        self.simulation, self.waiting, self.up, self.down = simulation, [], True, True
 
     def briefing(self):
-        return Briefing(self._simulation.data.members[1].robot, self.parameters)
+        return Briefing(self.simulation.data.members[1].robot, self.parameters)
 
-    def __iter__(self):
-        for _ in self._script:
-            yield self._simulation.measures(1)
+    def receive(self, timeout):
+        return self.waiting.pop(0) if self.waiting else None
 
     def send(self, actions):
-        self._simulation.step({1: actions})
+        if self.up:
+            self.simulation.act(1, actions)
+
+    def cycle(self):
+        self.simulation.step()
+        self.waiting += [self.simulation.measures(1)] * self.down
 
 
-def test_a_scan_of_an_upside_down_laser_is_merged_where_the_chair_is_now(monkeypatch):
-    node, simulation = Lists(), room(Wall.box(12, 0, 13, 20), Wall.box(0, 11.5, 20, 12))
-    clock = iter(np.arange(0, 100, 0.001))
-    monkeypatch.setattr("simagents.ros.augmented.monotonic", lambda: next(clock))
-    real = [math.inf, 0.4, math.nan, 9]  # In its own frame: right, right ahead, ahead, left ahead.
-    scan = new(
-        "sensor_msgs/msg/LaserScan",
-        header=((5, 6), "lidar"),
-        angle_min=-math.pi / 2,
-        angle_increment=math.pi / 4,
-        range_min=0.1,
-        range_max=10,
-        ranges=[*real, math.inf, -math.inf],
-    )
+SCAN = new(
+    "sensor_msgs/msg/LaserScan",
+    header=((5, 6), "lidar"),
+    angle_min=-math.pi / 2,
+    angle_increment=math.pi / 4,
+    range_min=0.1,
+    range_max=11,
+    # In its own frame: right, right ahead, ahead, left ahead, and two more to the left.
+    ranges=[math.inf, 0.4, math.nan, 9, math.inf, -math.inf],
+)
+
+
+def followed(monkeypatch, frame, each_tick):
+    """A chair with an upside-down laser, for 3 s. `each_tick(now, link)` gives its x, or None."""
+    node, now = Lists(), 0.0
+    link = InProcess(room(Wall.box(12, 0, 13, 20), Wall.box(0, 11.5, 20, 12)))
     flipped = ((0, 0), "base_link"), "lidar", ((0.5, 0, 0.2), (1, 0, 0, 0))
     node.inbox["/tf_static"].append(new("tf2_msgs/msg/TFMessage", transforms=[flipped]))
 
-    def says(x):
-        pose = new("geometry_msgs/msg/PoseStamped", pose=((x, 0, 0), (0, 0, 0, 1)))
-        node.inbox["/where"], node.inbox["/scan"] = [pose], [scan]
+    def wait(_):
+        nonlocal now
+        now = round(now + 0.01, 2)
+        if (x := each_tick(now, link)) is not None:
+            node.inbox["/where"] = [new("geometry_msgs/msg/PoseStamped", pose=((x,), (0, 0, 0, 1)))]
+        node.inbox["/scan"] = [SCAN]
+        if now >= 3:
+            link.waiting.append(Measures(999, start=False))
+        elif round(now * 100) % 10 == 0:
+            link.cycle()
 
-    def script():
-        yield from range(2)
-        yield says(3.3)  # It has moved since the virtual scan.
-        next(each for each in clock if each > 2)
-        yield node.inbox["/scan"].append(scan)  # The poses have stopped.
+    node.wait = wait
+    monkeypatch.setattr("simagents.ros.augmented.monotonic", lambda: now)
+    chair = RealChair(node, "", "where", frame, lambda: None)
+    link.simulation.add(chair.registration(INTELLWHEELS))
+    chair.follow(link)
+    return node.outbox
 
-    says(3)
-    chair = RealChair(node, "", "where", Pose(10, 10), lambda: None)
-    simulation.add(chair.registration(INTELLWHEELS))
-    chair.follow(InProcess(simulation, script()))
-    (merged,) = node.outbox["/merged_scan"]
-    assert merged.header == scan.header
+
+@pytest.mark.parametrize("frame", [Pose(10, 10), Transform(0, 7 + 10j)], ids=["start", "aligned"])
+def test_a_scan_of_an_upside_down_laser_is_merged_where_the_chair_is_now(monkeypatch, frame):
+    sent = followed(monkeypatch, frame, lambda now, link: 3 if now < 2.95 else 3.3)
+    *_, merged, last = sent["/merged_scan"]  # It has moved since the virtual scan.
+    assert merged.header == SCAN.header
     assert list(merged.ranges) == approx([1.5, 0.4, 1.2, 1.2 * 2**0.5, 10, -math.inf], abs=0.05)
-    assert node.warnings == ["/where has gone quiet, and so /merged_scan does too"]
+    assert max(last.ranges) == approx(0.101) and sent["/virtual_stale"][-1].data
+    assert len(sent["/cmd_vel"]) < 5  # before the first virtual scan, and as the bridge ends
+
+
+@pytest.mark.parametrize(
+    ("lost", "cause"),
+    [
+        ("up", "have not reached the server"),
+        ("down", "no cycle"),
+        ("poses", "/where has gone quiet"),
+    ],
+)
+def test_whatever_is_lost_the_bridge_stops_the_chair_and_says_why(monkeypatch, caplog, lost, cause):
+    def each_tick(now, link):
+        setattr(link, lost, now < 1)
+        return None if lost == "poses" and now >= 1 else 3
+
+    sent = followed(monkeypatch, Pose(10, 10), each_tick)
+    farthest = [max(scan.ranges) for scan in sent["/merged_scan"]]
+    assert min(farthest[20:130]) > 1 and max(farthest[160:]) == approx(0.101)
+    assert len(sent["/cmd_vel"]) > 20 and all(each == new(TWIST) for each in sent["/cmd_vel"])
+    assert all(flag.data for flag in sent["/virtual_stale"][-20:])
+    assert caplog.text.count("the chair is stopped") == 1 and cause in caplog.text
 
 
 def test_each_server_gets_a_domain_in_which_nobody_is(tmp_path, monkeypatch):
