@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import shlex
 import signal
 import sys
 import threading
@@ -49,7 +50,10 @@ def serve_scenario(
     print(describe(result))
     is_awaited = any(entry.is_remote and not entry.command for entry in scenario.spec.robots)
     flags = flags_for(agent, model, settings.port * is_awaited, settings.agent_timeout)
-    if hint := Pictures(None, False, [(scenario.name, result.seed)], flags).after(result):
+    hint = Pictures(None, False, [(scenario.name, result.seed)], flags).after(result)
+    if hint and outputs.record:  # A run in real time may not repeat.
+        hint = f"  To see the failure: simserver plot {printable(shlex.quote(str(outputs.record)))}"
+    if hint:
         print(hint)
     if not result.passed and not result.stopped:
         raise typer.Exit(FAILED)

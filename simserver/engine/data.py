@@ -10,8 +10,9 @@ from simserver.engine.member import Member
 from simserver.engine.motion.starts import placed_body, require_room
 from simserver.engine.motion.steering import release
 from simserver.engine.motion.step import fill_cells
-from simserver.engine.real import blind, states_pose
+from simserver.engine.real import states_pose
 from simserver.engine.sensors.sensor_set import SensorSet
+from simserver.engine.sensors.stale import blind
 from simserver.engine.space.scene import Scene, new_scene
 from simserver.engine.space.walls import index_walls
 from simserver.engine.talk.radio import RadioLinks

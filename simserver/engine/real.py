@@ -1,13 +1,11 @@
-"""Real bodies: the poses that their agents push, and what they read when none comes."""
+"""The poses that the agents of Real bodies push."""
 
 import math
-from collections.abc import Sequence
 
 from simprotocol import Actions, Pose, Robot
-from simprotocol.wire.layout import Channel, PoseAge
+from simprotocol.wire.layout import PoseAge
 from simserver.engine.bodies import NO_SEQ
-from simserver.engine.sensors.cone import NEAREST
-from simsupport.jit import Array, Record, Records
+from simsupport.jit import Record, Records
 
 
 def push_pose(actions: Actions, bodies: Records, row: int, robot: Robot) -> None:
@@ -39,17 +37,3 @@ def pose_age(body: Record) -> PoseAge:
     """Of the pose for which this cycle's readings were made."""
     seq, age = int(body["shown_seq"]), round(float(body["shown_age"]), 3)
     return PoseAge(None if seq == NO_SEQ else seq, age, bool(body["stale"]))
-
-
-def blind(robot: Robot, channels: Sequence[Channel], numbers: Array) -> None:
-    """Changes a robot's readings so that no range shows free space."""
-    curves = {cone.id: cone.response for cone in robot.cones}
-    for channel in channels:
-        own = numbers[channel.span]
-        if channel.reading.field == "cones":  # A Value of 0 would mean that nothing is in range.
-            curve = curves[channel.id]
-            own[:] = round(curve[0].value, 3) if curve else 1 / NEAREST, 0.0
-        elif channel.reading.field == "lasers":
-            own[:] = 0
-        elif channel.reading.field == "depth_cameras":  # So would a pixel of 0.
-            own[2:] = 1

@@ -8,7 +8,8 @@ from simprotocol.wire.layout import Phase
 from simprotocol.wire.measures import write_news
 from simserver.engine.data import Data
 from simserver.engine.member import Member
-from simserver.engine.real import blind, pose_age
+from simserver.engine.real import pose_age
+from simserver.engine.sensors.stale import blind
 from simserver.world.profile import Profile
 
 _KEEPS_CDATA = etree.XMLParser(strip_cdata=False)

@@ -15,7 +15,7 @@ from simserver.viewer.source import MOST_CONTACTS, SPEEDS
 
 _MOST_MARKED = 40
 _SIGNS = {"contact": "X", "struck": "X", "goal": "G", "red_light": "R", "stall": "S"}
-_SIGNS |= {"tip": "T", "fall": "F"}
+_SIGNS |= {"tip": "T", "fall": "F", "gap": "?", "jump": "?"}
 _MARKED = ("contact", "tip", "fall")  # on the floor too
 _CHOOSE = "Choose one"
 

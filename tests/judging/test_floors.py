@@ -142,4 +142,4 @@ def test_a_recording_keeps_the_attitude_and_verifies(tmp_path):
     assert replay.frame(3).robots[0].pitch == approx(math.radians(5))
     assert replay.frame(40).robots[0].fallen
     write_csv(replay, text, False)
-    assert text.getvalue().splitlines()[1].endswith(",0.174977,5.0,0.0")
+    assert text.getvalue().splitlines()[1].endswith(",0.174977,5.0,0.0,0")

@@ -73,7 +73,7 @@ def test_verify_reports_the_first_cycle_that_differs(tmp_path, recorded):
     recording = read_recording(tmp_path / "run.mcap")
     recording = replace(recording, cycles=list(recording.cycles))
     recording.cycles[12].events[-1][2] = '<Actions LeftMotor="0.1" RightMotor="0.1200001"/>'
-    assert first_difference(recording).startswith("cycle 12: robot 1 has x")
+    assert first_difference(recording).startswith("differs at cycle 12: robot 1 has x")
 
 
 def test_any_mcap_reader_finds_foxgloves_schemas(tmp_path, recorded):

@@ -6,8 +6,8 @@ from dataclasses import astuple
 import pytest
 from pytest import approx
 
-from simagents.tools.poses import moved_to, paced, read_bag
-from simprotocol import BodyType, InputError, Robot
+from simagents.tools.poses import in_lab, paced, read_bag
+from simprotocol import BodyType, InputError, Pose, Robot
 from tests.bags import KINDS, pose, twist, write
 from tests.helpers import SHARED, SIMAGENT, needs_shared, room, serving, until
 
@@ -42,7 +42,7 @@ def test_each_topic_is_a_body_and_all_are_moved_together(tmp_path, type):
         pose("/box/filtered", 0.2, 1, 2, 0),
     ]
     path = write(tmp_path / "run", "mcap", poses)
-    samples = moved_to((5, 5, 0), read_bag(path, ["chair/pose", "/box/odom"], BODY))
+    samples = in_lab(Pose(5, 5, 0), read_bag(path, ["chair/pose", "/box/odom"], BODY))
     assert table(samples) == [("chair", (0, 5, 5, 0)), ("box", (0.1, 7, 5, -math.pi / 2))]
     alike = read_bag(path, ["/box/odom", "/box/filtered"], BODY)
     assert [robot.name for _, robot in alike] == ["box/odom", "box/filtered"]
