@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from simagents.tools.poses import read_poses
 from simprotocol import InputError, Lab, Robot, decode_from_server
-from simprotocol.binding.text import to_text
 from simserver import Simulation, load_world
 from simserver.calibration.fit import fit_log
 from simserver.runner.setup import Setup
@@ -14,6 +13,7 @@ from simserver.scenarios.loading import load_scenario
 from simserver.server.hub import Hub
 from simserver.server.settings import Settings
 from simserver.world.xmlfiles import read_any
+from simsupport.files import decoded
 from tests.helpers import ROOT, room
 
 SEEDS = {
@@ -104,7 +104,7 @@ def csv(data, folder):
     with suppress(InputError):
         fit_log(folder / "file.csv", 0.1)
     with suppress(InputError):
-        list(read_poses(to_text(data).split("\n"), Robot("a"), is_live=False))
+        list(read_poses(str(decoded(data)).split("\n"), Robot("a"), is_live=False))
 
 
 def read(kind, data, folder):

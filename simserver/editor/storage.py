@@ -2,18 +2,15 @@
 
 import json
 import os
-from contextlib import suppress
-from itertools import count, product
+from itertools import count
 from pathlib import Path
 
 from simprotocol import InputError
-from simprotocol.binding.text import to_text
 from simserver.world.bundled import YAML_SUFFIXES, is_scenario, locate
 from simserver.world.loading import load_lab
-from simsupport.files import check_target, reading, writing
+from simsupport.files import check_target, decoded, reading, writing
 
 _BLANK = "version: 1\nlab:\n  width: 12\n  height: 8\n"
-_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252", "latin-1")
 
 
 class Conflict(InputError):
@@ -84,11 +81,11 @@ def content_of(path: Path) -> bytes | None:
 
 def _encoded_like(model: bytes, text: str) -> bytes:
     """With the model's line ends and encoding; in UTF-8 if that cannot hold the text."""
-    old = to_text(model)
-    text = text.replace("\n", "\r\n") if "\r\n" in old else text
-    for encoding, mark in product(_ENCODINGS, ("", "\ufeff")):
-        with suppress(UnicodeError):
-            data = (mark + text).encode(encoding)
-            if (mark + old).encode(encoding) == model and to_text(data) == text:
-                return data
-    return text.encode()
+    old = decoded(model)
+    if "\r\n" in str(old):
+        text = text.replace("\n", "\r\n")
+    encoding, mark = old.encoding, "\ufeff" if old.bom else ""
+    if encoding in ("utf_16", "utf_32"):  # Only the mark tells the order of the bytes.
+        encoding += "_le" if model.startswith(b"\xff") else "_be"
+    data = (mark + text).encode(encoding, errors="replace")
+    return data if str(decoded(data)) == text else text.encode()

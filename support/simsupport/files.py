@@ -11,7 +11,8 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from simprotocol.binding.text import to_text
+from charset_normalizer import CharsetMatch, from_bytes
+
 from simprotocol.errors import InputError
 
 
@@ -50,6 +51,25 @@ def writing(path: Path, overwrite: bool = False) -> Iterator[BinaryIO]:
 
 MAX_FILE_BYTES = 16 * 2**20
 
+_NARROW = ["ascii", "utf_8", "cp1252", "latin_1"]  # The first that fits a file is taken.
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
+_GARBLED = 3  # The library's score is 4 or more for wide text that is read as narrow.
+
+
+def decoded(data: bytes) -> CharsetMatch:
+    """A file's `encoding`, whether it has a `bom`, and as `str()` its text."""
+    matches = from_bytes(
+        data, cp_isolation=_NARROW + _WIDE, threshold=_GARBLED, preemptive_behaviour=False
+    )
+    if not matches:
+        raise InputError("is not text; save it as UTF-8", line=1)
+    # The library's own first choice reads some valid UTF-8, such as "Küche", as Windows-1252.
+    return min(matches, key=_rank)
+
+
+def _rank(match: CharsetMatch) -> int:
+    return _NARROW.index(match.encoding) if match.encoding in _NARROW else len(_NARROW)
+
 
 @contextmanager
 def reading(path: Path, limit: int = MAX_FILE_BYTES, unzips: bool = False) -> Iterator[str]:
@@ -65,7 +85,7 @@ def reading(path: Path, limit: int = MAX_FILE_BYTES, unzips: bool = False) -> It
             raise InputError(f"cannot be read: {cause}") from None
         if len(data) > limit:
             raise InputError(f"is larger than the limit of {limit >> 20} MiB")
-        yield re.sub(r"\r\n?", "\n", to_text(data)).rstrip("\0\x1a")
+        yield re.sub(r"\r\n?", "\n", str(decoded(data))).rstrip("\0\x1a")
     except InputError as error:
         error.file = error.file or path
         raise

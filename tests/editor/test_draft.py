@@ -1,5 +1,7 @@
 """Opening and saving."""
 
+from itertools import product
+
 import pytest
 import yaml
 
@@ -22,23 +24,34 @@ def path(tmp_path, monkeypatch):
     return tmp_path / "ward.yaml"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [
+        ("", "cp1252"),
+        *product(["", "\ufeff"], ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]),
+    ],
+)
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
-def test_the_encoding_and_the_line_ends_stay(path, encoding, end):
-    path.write_bytes(TEXT.replace("\n", end).encode(encoding))
+def test_the_encoding_and_the_line_ends_stay(path, mark, encoding, end):
+    path.write_bytes((mark + TEXT).replace("\n", end).encode(encoding))
     draft = Draft(str(path))
     draft.change(MOVE)
     draft.save()
-    assert path.read_bytes() == MOVED.replace("\n", end).encode(encoding)
+    assert path.read_bytes() == (mark + MOVED).replace("\n", end).encode(encoding)
     assert list(path.parent.iterdir()) == [path] and not draft.is_changed
 
 
-def test_a_name_outside_the_code_page_makes_it_utf_8(path):
-    path.write_bytes(TEXT.encode("cp1252"))
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [(TEXT, "轮椅"), (TEXT.replace("é", "e"), "Zoë")],
+    ids=["windows-1252", "ascii"],
+)
+def test_a_name_outside_the_code_page_makes_it_utf_8(path, text, name):
+    path.write_bytes(text.encode("cp1252"))
     draft = Draft(str(path))
-    draft.change([(("robots", 0, "name"), "轮椅")])
+    draft.change([(("robots", 0, "name"), name)])
     draft.save()
-    assert path.read_text("utf-8") == TEXT.replace("name: a", "name: 轮椅")
+    assert path.read_text("utf-8") == text.replace("name: a", f"name: {name}")
 
 
 def test_a_file_that_changed_meanwhile_is_overwritten_only_when_asked(path):

@@ -75,15 +75,25 @@ def test_figure_4_18_reads_as_printed():
         b'<actions leftmotor="0.1" rightmotor="-0.1"></actions>\n',
         b'<ACTIONS LeftMotor="0,1" RightMotor=" -,1 "></Actions>\n\0',
         b'<?xml version="1.0" encoding="UTF-16"?><Actions LeftMotor="1e-1" RightMotor=\'-0.1\'/>',
-        '<Actions LeftMotor="0.1" RightMotor="-0.1"/>'.encode("utf-16"),
+        '<Actions LeftMotor="0.1" RightMotor="-0.1"/>'.encode("utf-8-sig"),
     ],
 )
 def test_spellings(datagram):
     assert decode_from_client(datagram) == Actions(0.1, -0.1)
 
 
-def test_latin_1_names():
-    assert decode_from_client('<Robot Name="João"/>'.encode("latin-1")).name == "João"
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("João", "latin-1"), ("“Zoë”", "cp1252"), ("Küche 轮椅", "utf-8")]
+)
+def test_names_beyond_ascii(name, encoding):
+    assert decode_from_client(f'<Robot Name="{name}"/>'.encode(encoding)).name == name
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32-le"])
+def test_no_encoding_lets_a_dtd_in(encoding):
+    text = '<?xml version="1.0"?><!DOCTYPE Robot [<!ENTITY a "b">]><Robot Name="&a;"/>'
+    with pytest.raises(InputError, match=r"DTD|broken XML"):
+        decode_from_client(text.encode(encoding))
 
 
 @pytest.mark.parametrize(

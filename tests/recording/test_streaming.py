@@ -63,7 +63,7 @@ def test_an_open_recording_outlasts_its_name_and_says_if_it_is_written_over(tmp_
         ("utf-8-sig", "", "\r\n"),
         ("utf-16", "", "\r\n"),
         ("cp1252", "", "\n"),
-        ("mac-roman", '<?xml version="1.0" encoding="macintosh"?>', "\n"),
+        ("latin-1", '<?xml version="1.0" encoding="ISO-8859-1"?>', "\n"),
     ],
 )
 def test_a_log_saved_by_an_editor_reads_alike_and_its_errors_name_the_line(

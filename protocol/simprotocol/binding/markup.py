@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from simprotocol.binding.text import to_text
 from simprotocol.errors import InputError, printable
 
 Element: TypeAlias = etree._Element
@@ -18,7 +17,11 @@ MAX_ATTRIBUTES = 200
 MAX_DEPTH = 256  # the parser's own
 
 _PARSER = etree.XMLParser(
-    resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    encoding="utf-8",  # It must read the text that `parse` has checked, and guess no other.
+    resolve_entities=False,
+    no_network=True,
+    remove_comments=True,
+    remove_pis=True,
 )
 _DECLARATION = re.compile(r"\s*+<\?xml\s[^>]*+>", re.I)
 _DOCTYPE = re.compile(r"(?:\s++|<\?(?>.*?\?>)|<!--(?>.*?-->))*+<!DOCTYPE", re.I | re.S)
@@ -36,6 +39,14 @@ _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
     | {char: f"&#{ord(char)};" for char in "\t\n\r"}
 )
+
+
+def to_text(datagram: bytes) -> str:
+    """A datagram is UTF-8, or else Latin-1 with the characters that Windows adds to it."""
+    try:
+        return datagram.decode().removeprefix("\ufeff")
+    except UnicodeDecodeError:
+        return datagram.decode("cp1252", "replace")
 
 
 def parse(source: bytes | str) -> Element:

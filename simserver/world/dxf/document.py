@@ -10,8 +10,8 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compil
 from ezdxf.tools.codepage import toencoding
 
 from simprotocol import InputError
-from simprotocol.binding.text import to_text
 from simprotocol.errors import printable
+from simsupport.files import decoded
 
 MAX_BYTES = 64 * 2**20
 
@@ -49,10 +49,9 @@ def open_drawing(path: Path) -> Drawing:
 
 
 def _text(data: bytes) -> str:
-    try:
-        text = data.decode("utf-8-sig") if b"\0" not in data[:4] else to_text(data)
-    except UnicodeError:
-        page = _CODE_PAGE.search(data)
-        text = data.decode(toencoding(page[1].decode()), "replace") if page else to_text(data)
+    match = decoded(data)
+    text = str(match)
+    if match.encoding in ("cp1252", "latin_1") and (page := _CODE_PAGE.search(data)):
+        text = data.decode(toencoding(page[1].decode()), "replace")
     lines = (line.rstrip(" \t") for line in re.split(r"\r\n?|\n", text))
     return _DECIMAL_COMMA.sub(r"\1.\2", "\n".join(lines))
