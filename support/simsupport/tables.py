@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from simprotocol import InputError
-from simprotocol.binding.values import Number
+from simprotocol.binding.values import Number, is_number
 from simprotocol.errors import quoted
 
 _SEPARATORS = ",;\t|"
@@ -21,13 +21,9 @@ _UNITS = {
     "rad": 57.29577951308232,
 }
 _NUMBER = Number(-1e13, 1e13)
-# A spreadsheet's error values, in any language: #DIV/0!, #NAME?, #¡VALOR!, #N/A, #N/D, the few
-# that have no such mark, and the #### of a column too narrow.
-_MARKED_ERROR = re.compile(r"#[¡¿]?[^\W\d](?:[\w/. ]*[!?]|/[^\W\d](?: .*)?)")
-_PLAIN_ERROR = re.compile(
-    r"#(?:N/?A|NV|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|NEDOSTUPNÝ|GETTING_DATA|ERROR|#{2,})|Err:\d{3}",
-    re.I,
-)
+# In every language a spreadsheet's error value is # and capitals, as #DIV/0! and #N/A are, or the
+# #### of a column too narrow. It never ends in a digit, as a label like #A1 does.
+_ERROR_SHAPE = re.compile(r"#[^\s\d].*\D")
 
 log = logging.getLogger(__name__)
 
@@ -139,12 +135,15 @@ def _rows(
 
 
 def _is_comment(cells: list[str]) -> bool:
-    is_ruler = not "".join(cells).strip("#") and not any(cells[1:])
-    return is_ruler or not _is_error_value(cells[0])
+    """A line that begins with # is one, unless that is an error value beside other data."""
+    has_data = any(is_number(cell) or _is_error_value(cell) for cell in cells[1:])
+    return not (has_data and _is_error_value(cells[0]))
 
 
 def _is_error_value(cell: str) -> bool:
-    return bool(_PLAIN_ERROR.fullmatch(cell) or (cell.isupper() and _MARKED_ERROR.fullmatch(cell)))
+    if cell.startswith("Err:"):  # LibreOffice gives some only a number.
+        return True
+    return cell == cell.upper() and bool(_ERROR_SHAPE.fullmatch(cell))
 
 
 def _cells(line: str, separator: str, number: int) -> list[str]:

@@ -7,7 +7,7 @@ from simprotocol import InputError, Robot
 from simserver.calibration.fit import fit_log
 
 ERRORS = [
-    *("#N/A", "#n/a", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"),
+    *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"),
     *(
         "#NV",
         "#WERT!",
@@ -20,6 +20,7 @@ ERRORS = [
         "#YOK",
     ),
     *("#N/A N/A", "#GETTING_DATA", "########", "Err:502"),
+    *("#PUUTTUU", "#SAKNAS!", "#I/T", "#BRAK", "#值!"),
 ]
 
 
@@ -45,10 +46,21 @@ def test_a_fit_refuses_it_too(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "comment", ["# N/A, so far", "#lap two", "#why?", "#", "########", "# 2,2"]
+    "comment", ["# N/A, so far", "#lap two", "#why?", "#", "########", "# 2,2", "#TODO, soon"]
 )
 def test_comments_stay_comments(comment):
     assert xs(f"x,y\n1,1\n{comment}\n3,3") == [1, 3]
+
+
+@pytest.mark.parametrize("name", ["#1", "#A1", "#chair"])
+def test_a_label_is_no_error_value(name):
+    ((_, robot),) = read_poses(["x,y,name", f"1,1,{name}"], Robot("tag"), False)
+    assert robot.name == name
+
+
+@pytest.mark.parametrize("row", ["#n/a,2", "#N/A,"])
+def test_a_row_that_may_be_a_comment_is_not_dropped_in_silence(caplog, row):
+    assert xs(f"x,y\n1,1\n{row}") == [1] and "line 3 is like a row" in caplog.text
 
 
 def test_what_is_ignored_is_named(caplog):
