@@ -1,12 +1,13 @@
 """The parts into which walls divide a floor, and how a user names one."""
 
 import re
+from itertools import pairwise
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import InputError, Lab
-from simprotocol.binding.values import COORDINATE
+from simprotocol.binding.values import COORDINATE, check_comma
 from simserver.world import areas
 
 _SILL = 0.05  # A threshold this low closes no door.
@@ -71,11 +72,14 @@ def point_in(text: str, option: str) -> tuple[float, float]:
 
 def coordinates(text: str, option: str) -> list[float]:
     text = text.strip()
-    if re.search(r"[\s;]", text) and (comma := re.search(r"\d+,[\d-]+", text)):
-        raise InputError(
-            f"{option} is ambiguous at {comma[0]}: write decimals with a point,"
-            " and put a space between numbers"
-        )
+    words = re.split(r"[\s;]+", text)
+    if len(words) > 1:  # Commas alone can only part the numbers.
+        try:
+            for word in words:
+                for before, after in pairwise(word.split(",")):
+                    check_comma(before, after)
+        except ValueError as error:
+            raise InputError(f"in {option}, {error}") from None
     try:
         return [COORDINATE.check(COORDINATE.parse(word)) for word in re.split(r"[\s,;]+", text)]
     except ValueError as error:

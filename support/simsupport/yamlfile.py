@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import yaml
 
 from simprotocol import InputError
+from simprotocol.binding.values import check_comma
 from simprotocol.errors import printable, quoted
 
 Where: TypeAlias = tuple[str | int, ...]
@@ -24,8 +25,8 @@ class Document:
 
     def __init__(self, text: str) -> None:
         self._lines: dict[Where, int] = {}
+        root = compose(text)
         with _yaml_errors(text):
-            root = compose(text)
             self.data: Any = None if root is None else self._read(root, ())
 
     def line(self, where: Where) -> int:
@@ -77,11 +78,11 @@ class Document:
         return merged | own
 
 
-def compose(text: str, loader: Any = _LOADER) -> yaml.Node | None:
+def compose(text: str) -> yaml.Node | None:
     """The tree of nodes, or None for an empty text."""
     with _yaml_errors(text):
-        _check_depth(yaml.parse(text, loader))
-        return yaml.compose(text, loader)
+        _check_depth(yaml.parse(text, _LOADER))
+        return yaml.compose(text, _LOADER)
 
 
 @contextmanager
@@ -117,10 +118,8 @@ def _check_commas(items: list[yaml.Node], line: int, in_mapping: bool = False) -
     pairs = list(pairwise(items))
     tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
     for a, b in tight if in_mapping or len(tight) < len(pairs) else ():
-        are_words = all(isinstance(node.value, str) and node.value for node in (a, b))
-        if are_words and (a.value + b.value).lstrip("-").isdigit():
-            raise InputError(
-                f"{a.value},{b.value} is ambiguous: write {a.value}.{b.value} for one number,"
-                " or put a space after the comma for two",
-                line,
-            )
+        if isinstance(a, yaml.ScalarNode) and isinstance(b, yaml.ScalarNode):
+            try:
+                check_comma(a.value, b.value)
+            except ValueError as error:
+                raise InputError(str(error), line) from None

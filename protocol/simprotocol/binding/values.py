@@ -27,11 +27,24 @@ class Kind(Protocol):
     def show(self, value: Any) -> str: ...
 
 
+def is_number(text: str) -> bool:
+    """Whether it is a decimal number, with a point or a comma."""
+    return len(text) <= 64 and bool(_DECIMAL.fullmatch(text))
+
+
 def parse_number(text: str) -> float:
-    """A decimal number, with a point or a comma."""
-    if len(text) > 64 or not _DECIMAL.fullmatch(text):
+    if not is_number(text):
         raise ValueError(f"must be a number, not {quoted(text)}")
     return float(text.replace(",", "."))
+
+
+def check_comma(before: str, after: str) -> None:
+    """Refuse a comma between two items of a list if it could be a decimal comma."""
+    if before and after and is_number(f"{before},{after}"):
+        raise ValueError(
+            f"{before},{after} is ambiguous: write {before}.{after} for one number,"
+            " or put a space after the comma for two"
+        )
 
 
 def _as_float(value: Any) -> float:

@@ -12,7 +12,7 @@ import yaml
 from simprotocol import InputError
 from simprotocol.errors import advice, quoted
 from simserver.scenarios.loading import Scenario, parse_scenario
-from simsupport.yamlfile import Document
+from simsupport.yamlfile import Document, compose
 
 Choice = Mapping[str, str]  # a value for each key, both as the user wrote them
 
@@ -43,8 +43,8 @@ def _values(key: str, text: str) -> list[str]:
     """YAML does the splitting, so that brackets and quotes may hold commas."""
     listed = f"[{text}]"
     try:
-        root = yaml.compose(listed, yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError):
+        root = compose(listed)
+    except InputError:
         root = None
     if not isinstance(root, yaml.SequenceNode):
         raise InputError(

@@ -10,6 +10,7 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compil
 from ezdxf.tools.codepage import toencoding
 
 from simprotocol import InputError
+from simprotocol.binding.values import is_number
 from simprotocol.errors import printable
 from simsupport.files import decoded
 
@@ -17,7 +18,6 @@ MAX_BYTES = 64 * 2**20
 
 _BINARY = b"AutoCAD Binary DXF"
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+(\w+)")
-_DECIMAL_COMMA = re.compile(r"^( *[+-]?\d+),(\d+(?:[eE][+-]?\d+)? *)$", re.M)
 
 logging.getLogger("ezdxf").setLevel(logging.ERROR)  # It remarks on much that walls do not need.
 
@@ -54,4 +54,6 @@ def _text(data: bytes) -> str:
     if match.encoding in ("cp1252", "latin_1") and (page := _CODE_PAGE.search(data)):
         text = data.decode(toencoding(page[1].decode()), "replace")
     lines = (line.rstrip(" \t") for line in re.split(r"\r\n?|\n", text))
-    return _DECIMAL_COMMA.sub(r"\1.\2", "\n".join(lines))
+    return "\n".join(
+        line.replace(",", ".") if "," in line and is_number(line) else line for line in lines
+    )

@@ -1,20 +1,15 @@
 """The YAML file of a ROS map_server map."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-import yaml
-
 from simprotocol import InputError
 from simprotocol.binding.values import COORDINATE, Choice, Kind, Number, Switch, Text
 from simprotocol.errors import nearest, quoted
 from simsupport.rosmap import FREE_THRESH, OCCUPIED_THRESH
-from simsupport.yamlfile import compose
-
-_MAX_CHARACTERS = 2**16
+from simsupport.yamlfile import Document
 
 
 class Mode(StrEnum):
@@ -41,25 +36,19 @@ class Header:
         return [key for key in self.lines if key not in _READERS] + unused
 
 
-def _scalar(kind: Kind) -> Callable[[yaml.Node], Any]:
-    def read(node: yaml.Node) -> Any:
-        if not isinstance(node, yaml.ScalarNode):
+def _scalar(kind: Kind) -> Callable[[Any], Any]:
+    def read(value: Any) -> Any:
+        if not isinstance(value, str):
             raise ValueError("must be one value")
-        return kind.check(kind.parse(node.value))
+        return kind.check(kind.parse(value))
 
     return read
 
 
-def _origin(node: yaml.Node) -> tuple[float, ...]:
-    items = node.value if isinstance(node, yaml.SequenceNode) else []
-    if len(items) > 2 and node.start_mark.buffer:
-        text = node.start_mark.buffer[node.start_mark.pointer : node.end_mark.pointer]
-        commas = re.search(r"(?<![\d.])\d+,\d+(?![\d.])", text)
-        if commas and getattr(node, "flow_style", False) and (len(items) > 3 or ", " in text):
-            raise ValueError(f"is ambiguous at {commas[0]}: write decimals with a point")
-    if len(items) != 3:
-        raise ValueError("must be three numbers: [x, y, yaw]")
-    return tuple(map(_scalar(COORDINATE), items))
+def _origin(value: Any) -> tuple[float, ...]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise ValueError("must be three numbers, with points for decimals: [x, y, yaw]")
+    return tuple(map(_scalar(COORDINATE), value))
 
 
 _READERS = {
@@ -74,20 +63,17 @@ _READERS = {
 
 
 def parse_header(text: str) -> Header:
+    document = Document(text)
+    given = document.data if isinstance(document.data, dict) else {}
+    lines = {name: document.line((name,)) for name in given}
     values: dict[str, Any] = {}
-    lines: dict[str, int] = {}
-    for key, node in _entries(text):
-        name = key.value.lower() if isinstance(key.value, str) else ""
-        line = key.start_mark.line + 1
-        if name in values:
-            raise InputError(f"{name} is given twice", line)
-        lines[name] = line
+    for name, value in given.items():
         if name in _READERS:
             try:
-                values[name] = _READERS[name](node)
+                values[name] = _READERS[name](value)
             except ValueError as error:
-                raise InputError(f"{name} {error}", line) from None
-    # Other tools add keys of their own, which do no harm. A slip in one of ours does.
+                raise InputError(f"{name} {error}", lines[name]) from None
+    # Other tools add keys of their own, which do no harm. A typo in one of ours does.
     for name in lines.keys() - values.keys():
         if match := nearest(name, _READERS.keys() - values.keys()):
             raise InputError(f"there is no key {quoted(name)}; did you mean {match}?", lines[name])
@@ -99,10 +85,3 @@ def parse_header(text: str) -> Header:
         line = lines.get("free_thresh") or lines["occupied_thresh"]
         raise InputError("free_thresh must not be above occupied_thresh", line)
     return header
-
-
-def _entries(text: str) -> list[tuple[yaml.Node, yaml.Node]]:
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError(f"is longer than the limit of {_MAX_CHARACTERS} characters", 1)
-    root = compose(text, yaml.SafeLoader)  # Its nodes keep their text, which `_origin` reads.
-    return root.value if isinstance(root, yaml.MappingNode) else []

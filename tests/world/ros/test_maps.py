@@ -95,7 +95,9 @@ def test_files_as_people_save_them(tmp_path, encoding):
     [
         ("0.5", "0", 2, "resolution must be at least"),
         ("0.5", ".nan", 2, "must be a number"),
-        ("-1.5, 2, 0", "-1,5, 2", 3, "ambiguous at 1,5"),
+        ("-1.5, 2, 0", "-1,5, 2", 3, "-1,5 is ambiguous"),
+        ("-1.5, 2, 0", "-1,5,2,0", 3, "points for decimals"),
+        ("0.5", "", 2, "resolution must be one value"),
         ("-1.5, 2, 0", "1, 2", 3, "three numbers"),
         ("map.png", "gone.png", 1, "no such file"),
         ("map.png", "map.yaml", 1, "not a PGM"),
