@@ -2,12 +2,10 @@
 
 import re
 import sys
-import threading
-from collections import deque
 from pathlib import Path
-from subprocess import DEVNULL, PIPE, STDOUT, Popen, TimeoutExpired
 
 from simserver.judging.result import STOPPED
+from simsupport.programs import Program
 
 _PATIENCE = 10  # seconds, for the child to stop by itself
 
@@ -15,24 +13,19 @@ _PATIENCE = 10  # seconds, for the child to stop by itself
 class Trial:
     def __init__(self, path: Path) -> None:
         self.address = ""  # of the viewer, once it is up
-        self._lines: deque[str] = deque(maxlen=30)
         # -P, so that no file of the user's stands in for a module.
         command = [sys.executable, "-P", "-m", "simserver", "run", str(path.absolute())]
         command += ["--view", "--port", "0"]
-        self._process = Popen(
-            command, stdin=DEVNULL, stdout=PIPE, stderr=STDOUT, text=True, errors="replace"
-        )
-        self._reader = threading.Thread(target=self._read, daemon=True)
-        self._reader.start()
+        self._program = Program(command, on_line=self._hear)
 
     @property
     def is_running(self) -> bool:
-        return self._reader.is_alive()
+        return not self._program.is_output_complete
 
     @property
     def report(self) -> str:
         """How it goes; at the end, the verdict."""
-        lines = list(self._lines)
+        lines = self._program.output.splitlines()
         if not self.is_running:
             starts = [n for n, line in enumerate(lines) if line.startswith(("PASS ", "FAIL "))]
             text = "\n".join(lines[max(starts, default=0) :])
@@ -41,18 +34,11 @@ class Trial:
         return "\n".join(["Running." if self.address else "Starting the run.", *waits])
 
     def stop(self) -> None:
-        self._process.terminate()
-        try:
-            self._process.wait(_PATIENCE)
-        except TimeoutExpired:
-            self._process.kill()
-        self._reader.join(1)
+        self._program.stop(_PATIENCE)
+        self._program.wait_for_output(1)
 
-    def _read(self) -> None:
-        with self._process:
-            for line in self._process.stdout or ():
-                if found := re.match(r"the viewer is at (http://[\d.]+:\d+)$", line):
-                    self.address = found[1]
-                elif line.startswith("the scenario has ended"):
-                    self._process.terminate()  # It then prints its verdict.
-                self._lines.append(line.rstrip())
+    def _hear(self, program: Program, line: str) -> None:
+        if found := re.match(r"the viewer is at (http://[\d.]+:\d+)$", line):
+            self.address = found[1]
+        elif line.startswith("the scenario has ended"):
+            program.ask_to_end()  # It then prints its verdict.

@@ -14,7 +14,7 @@ from typing import TypeVar
 from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.motion.steering import check_actions
-from simserver.runner.deadline import Deadline
+from simsupport.deadline import Deadline
 
 T = TypeVar("T")
 

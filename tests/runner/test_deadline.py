@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from simprotocol.client import clock
-from simserver.runner import deadline
+from simsupport import deadline
 from tests.helpers import SIMSERVER, until
 
 SCENARIO = """

@@ -1,23 +1,29 @@
 """Runs the bridge: its node, the user's controller, and its links to the server."""
 
+import os
+import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from simagents.hardware.frames import Transform
 from simagents.ros.bridge import Bridge
-from simagents.ros.controller import Controller
 from simagents.ros.node import Node
 from simagents.ros.types import types_of
 from simprotocol import Agent, InputError, Link, LinkError, Pose, Robot, View
 from simprotocol.client.agent import answer, prepare
 from simprotocol.client.clock import AwakeClock
+from simprotocol.errors import quoted
 from simprotocol.messages.viewing import Bodies
 from simsupport.commandline import FAILED, complain
+from simsupport.programs import Program
 
 _FRAME_WAIT = 1.0  # seconds
 _LOOK = 0.05
+_GRACE = 5.0  # seconds from the controller's Ctrl-C to its kill
 
 
 class Session(NamedTuple):
@@ -88,8 +94,28 @@ class Session(NamedTuple):
         """The launch command, if any. Returns what raises once that has failed."""
         if not self.launch:
             return lambda: None
-        controller = Controller(self.launch, node.domain, self.distro, not self.interface)
-        return stack.enter_context(closing(controller)).check
+        environment = self._environment(node.domain)
+        controller = Program(self.launch, environment=environment, shares_output=True)
+        stack.callback(controller.stop, _GRACE, signal.SIGINT)
+
+        def check() -> None:
+            """One that ends well may have said its last word, or left others running."""
+            if status := controller.status:
+                name = quoted(Path(self.launch[0]).name)
+                raise LinkError(f"the controller {name} exited with status {status}")
+
+        return check
+
+    def _environment(self, domain: int) -> dict[str, str]:
+        environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
+        if not self.interface and self.distro == "humble":
+            environment["ROS_LOCALHOST_ONLY"] = "1"
+        elif not self.interface:
+            environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        if os.environ.get("SIMSERVER_SUPERVISED"):  # It put our Python first, which has no rclpy.
+            ours = f"{Path(sys.executable).parent}{os.pathsep}"
+            environment["PATH"] = environment.get("PATH", "").removeprefix(ours)
+        return environment
 
 
 def _drive(agent: Agent, link: Link) -> None:

@@ -1,0 +1,75 @@
+"""A time limit for an agent, which counts only the time that is the agent's own."""
+
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic, sleep
+from typing import NamedTuple
+
+import psutil
+
+_INTERVAL = 0.25  # seconds between looks, so that a cycle of usual length costs none
+_SLACK = 0.1  # A look that is later than this was itself suspended, or kept waiting.
+_LEAST_SHARE = 1 / 60  # always counted, so that an agent which stops itself fails in the end
+_POLL = 0.005
+_PROC = Path("/proc")
+
+
+class _Thread(NamedTuple):
+    cpu_time: float
+    is_asleep: bool  # rather than computing, suspended, or waiting for a core or the disk
+
+
+class Deadline:
+    """Ask `has_passed` often. `limit` is in seconds, and 0 is none.
+
+    The agent's time is that in which process `pid` and its descendants compute, or all sleep.
+    Without a process, or on a system that does not tell, it is the time for which the caller ran.
+    """
+
+    def __init__(self, limit: float, pid: int | None = None) -> None:
+        self.limit, self._pid = limit, pid
+        self._begin(None)
+
+    def has_passed(self, task: object = None) -> bool:
+        """`task` stands for what the agent is busy with. With another, the count starts anew."""
+        if task != self._task:
+            self._begin(task)
+        interval, gap = min(_INTERVAL, self.limit / 10), monotonic() - self._looked_at
+        if self.limit and gap >= interval:
+            self._looked_at += gap
+            self._spent += self._charge(min(gap, interval + _SLACK))
+        return self._spent > self.limit
+
+    def _begin(self, task: object) -> None:
+        self._task, self._spent, self._looked_at = task, 0.0, monotonic()
+        self._threads: dict[str, _Thread] = {}
+
+    def _charge(self, seconds: float) -> float:
+        before, self._threads = self._threads, _threads_of(self._pid) if self._pid else {}
+        used = [now.cpu_time - before.get(id, now).cpu_time for id, now in self._threads.items()]
+        is_asleep = all(thread.is_asleep for thread in self._threads.values())
+        return max([seconds if is_asleep else seconds * _LEAST_SHARE, *used])
+
+
+def wait_until(is_done: Callable[[], bool], limit: float, pid: int | None = None) -> None:
+    """For `limit` seconds at most, counted as by a Deadline. With 0 it does not wait."""
+    deadline = Deadline(limit, pid)
+    while limit and not is_done() and not deadline.has_passed():
+        sleep(_POLL)
+
+
+def _threads_of(pid: int) -> dict[str, _Thread]:
+    """Those of a process and its descendants, but the caller's. Only Linux tells."""
+    threads = {}
+    with suppress(psutil.Error, OSError):
+        for each in (pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))):
+            for folder in (_PROC / str(each) / "task").glob("*"):
+                with suppress(OSError, IndexError):  # It has ended meanwhile.
+                    fields = (folder / "stat").read_bytes().rpartition(b")")[2].split()
+                    seconds = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+                    threads[folder.name] = _Thread(seconds, fields[0] not in b"RDTt")
+    threads.pop(str(threading.get_native_id()), None)
+    return threads
