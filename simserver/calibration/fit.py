@@ -12,7 +12,7 @@ from simsupport.jit import Array
 from simsupport.tables import read_rows
 
 _COLUMNS = {"time": ("t", "timestamp", "seconds"), "speed": ("v", "velocity"), "x": (), "y": ()}
-_ANY_LOG = "for a log with orders, name its columns: see simserver fit --help"
+_ANY_LOG = "for a log with orders, leave out --curve and name its columns"
 
 
 class Fit(NamedTuple):

@@ -52,6 +52,9 @@ def fit(
     ] = None,
     out: Annotated[Path | None, Option(help="The chair file; chair.yaml by default.")] = None,
     plot: Annotated[Path | None, Option(help="The plot; a PNG beside that by default.")] = None,
+    curve: Annotated[
+        bool, Option("--curve", help="Fit only a motor curve, to one start at full power.")
+    ] = False,
     cycle_time: Annotated[
         float, Option(help="Seconds; the cycle to judge at, or a curve's.", **number(0.001, 60))
     ] = 0.1,
@@ -60,7 +63,7 @@ def fit(
 ) -> None:
     """Fit a chair to logs of orders and motion, and write its chair file.
 
-    A flag takes COLUMN or COLUMN*FACTOR. With no columns named, a CSV log is one start at full
+    A flag takes COLUMN or COLUMN*FACTOR. With --curve, the log is a CSV file of one start at full
     power, with time and speed or time, x and y, and gives MaxSpeed and AccelerationCurve.
     """
     named = {
@@ -70,13 +73,20 @@ def fit(
     }
     columns = {role: text for role, text in named.items() if text is not None}
     bags = {path for path in (*logs, *(test or ())) if is_bag(path)}
+    if curve:
+        if logs[1:] or bags or any((columns, orders, motion, test, base, out, plot)):
+            raise InputError("--curve takes one CSV file, and no flag but --cycle-time and --json")
+        _fit_curve(logs[0], cycle_time, as_json)
+        return
     if columns and bags >= {*logs, *(test or ())}:
         raise InputError("a bag has topics and no columns; name them with --orders and --motion")
     if (orders or motion) and not bags:
         raise InputError("--orders and --motion name a bag's topics, and no log is a bag")
-    if not (columns or bags or test or base or out or plot or logs[1:]):
-        _fit_curve(logs[0], cycle_time, as_json)
-        return
+    if not (columns or bags):
+        raise InputError(
+            "name the columns of the orders and the motion, as simserver fit --help shows;"
+            " for a motor curve from one start at full power, add --curve"
+        )
     out = out or Path("chair.yaml")
     plot = plot or out.parent / f"{out.stem}.png"
     base = (base or "whill").lower()

@@ -1,3 +1,4 @@
+import json
 import random
 
 import pytest
@@ -5,6 +6,7 @@ from pytest import approx
 
 from simprotocol import InputError
 from simserver.calibration.fit import fit_log
+from simserver.cli.fit import fit
 
 
 def speeds(rest=0):
@@ -21,9 +23,9 @@ def test_from_speeds(tmp_path, rest, noise):
         for n, v in enumerate(speeds(rest))
     ]
     (tmp_path / "log.csv").write_text("Run 1\nTime (ms);Speed (m/s)\n" + "\n".join(rows))
-    fit = fit_log(tmp_path / "log.csv", 0.1)
-    assert (fit.max_speed, fit.curve) == approx((0.49, 0.855), abs=noise + 1e-4)
-    assert fit.rise_time == approx(1.4, abs=0.01 + 10 * noise)
+    found = fit_log(tmp_path / "log.csv", 0.1)
+    assert (found.max_speed, found.curve) == approx((0.49, 0.855), abs=noise + 1e-4)
+    assert found.rise_time == approx(1.4, abs=0.01 + 10 * noise)
 
 
 def test_from_positions(tmp_path):
@@ -47,3 +49,14 @@ def test_logs_that_cannot_be_fitted(tmp_path, rows, cause):
     (tmp_path / "log.csv").write_text("time,speed\n" + "\n".join(f"{t},{v}" for t, v in rows))
     with pytest.raises(InputError, match=cause):
         fit_log(tmp_path / "log.csv", 0.1)
+
+
+def test_only_the_flag_chooses_the_curve(tmp_path, capsys):
+    rows = [f"{n / 10},{v}" for n, v in enumerate(speeds())]
+    (log := tmp_path / "log.csv").write_text("\n".join(["time,speed", *rows]))
+    fit([log], curve=True, as_json=True)
+    assert json.loads(capsys.readouterr().out)["curve"] == approx(0.855)
+    with pytest.raises(InputError, match="add --curve"):
+        fit([log])
+    with pytest.raises(InputError, match="--curve takes one CSV file"):
+        fit([log], curve=True, out=tmp_path / "chair.yaml")
