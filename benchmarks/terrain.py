@@ -26,7 +26,10 @@ _GRAVEST_FIRST = {"falls": "falls", "tips": "tips", "collisions": "hits"}
 def outcome(run: tuple[str, str, str]) -> str:
     course, driver, chair = run
     scenario, (agent, is_shared) = with_model(load_scenario(course), chair), DRIVERS[driver]
-    change: dict[str, object] = {"agent": agent, "shared_control": is_shared}
+    change: dict[str, object] = {
+        "agent": agent,
+        "assistance": "shared_control" if is_shared else None,
+    }
     if agent != scenario.spec.robots[0].agent:
         change["options"] = {}
     if not agent:

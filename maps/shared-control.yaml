@@ -13,4 +13,4 @@ robots:
     model: intellwheels
     own_sensors: true
     agent: joystick
-    shared_control: true
+    assistance: shared_control

@@ -15,14 +15,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from simagents.catalog import BUNDLED, check_name
+from simagents.catalog import BUNDLED, SHARED_CONTROL, check_name
 from simagents.chairfile import find_model, load_model
 from simprotocol import Grid, InputError, Lab, Robot
 from simprotocol.errors import FieldError, printable, quoted
 from simprotocol.messages.robot import EQUIPMENT
 from simserver.scenarios.clutter import Strewer
 from simserver.scenarios.slips import slips_in
-from simserver.scenarios.spec import EXTERNAL, VERSION, Entry, LabSpec, Spec
+from simserver.scenarios.spec import EXTERNAL, VERSION, Entry, LabSpec, Spec, with_assistance_key
 from simserver.scenarios.starts import with_room
 from simserver.world.bundled import is_chair_file, locate
 from simserver.world.loading import load_lab
@@ -121,6 +121,8 @@ def parse_scenario(text: str, path: Path, name: str, driven: int | None = None) 
 
 def _scenario_of(document: Document, path: Path, name: str, driven: int | None) -> Scenario:
     spec = validated(Spec, document, "scenario", VERSION)
+    if spec.robots:  # What --set and --agent change then has one key for an assistance.
+        document.data["robots"] = [with_assistance_key(keys) for keys in document.data["robots"]]
     with blaming(path, document, "lab"):
         lab = lab_of(spec.lab, path.parent)
     profile = profile_named(spec.profile)
@@ -149,7 +151,7 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
             if entry.agent is not None and not entry.is_remote:
                 _check_agent(entry.agent, Path() if index == driven else path.parent, "command:")
         with blaming(path, document, "robots", index, "assistance"):
-            if assistance := entry.assisted_by:
+            if assistance := entry.assistance:
                 check_name(assistance, assistance_folder(assistance, path), "assistance")
         with blaming(path, document, "robots", index, "command"):
             if entry.command is not None:
@@ -216,11 +218,13 @@ def driven_by(scenario: Scenario, agent: str | None) -> Scenario:
             "has no robot with goals or a controller for --agent to drive", file=scenario.path
         )
     key = "command" if _is_command(agent) else "agent"
-    update: dict[str, Any] = {"agent": None, "command": None, "options": {}}
-    entry = robots[index].model_copy(update=update | {"shared_control": False, key: agent})
+    update: dict[str, Any] = {"agent": None, "command": None, "options": {}, key: agent}
+    if robots[index].assistance == SHARED_CONTROL:  # It would pass a course in the agent's place.
+        update["assistance"] = None
+    entry = robots[index].model_copy(update=update)
     if not entry.is_remote:
         _check_agent(agent, Path(), "--agent")
-    elif entry.hardware or entry.assisted_by:
+    elif entry.hardware or entry.assistance:
         part = "emulated chair" if entry.hardware else "assistance"
         raise InputError(f"its {part} needs a Python class, not a command", file=scenario.path)
     robots[index] = entry

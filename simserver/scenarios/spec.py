@@ -3,7 +3,16 @@
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import shapely
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    create_model,
+    model_validator,
+)
 
 from simagents.catalog import SHARED_CONTROL
 from simagents.chairfile import Body, model_name
@@ -228,8 +237,38 @@ class Hardware(Section):
     localize: bool = Field(True, description="Whether its sonars and the map correct its odometry")
 
 
+def _assistance_name(name: str) -> str | None:
+    if name.lower() == "none":
+        return None
+    return SHARED_CONTROL if name.lower() == SHARED_CONTROL else name
+
+
+def with_assistance_key(robot: Any) -> Any:
+    """A robot's keys, with `shared_control: true` written as `assistance: shared_control`."""
+    if not isinstance(robot, dict) or "shared_control" not in robot:
+        return robot
+    keys = dict(robot)
+    try:
+        is_on = TypeAdapter(bool).validate_python(keys.pop("shared_control"))
+    except ValidationError:
+        raise FieldError("shared_control", "must be true or false") from None
+    named = _assistance_name(str(keys.get("assistance") or "none"))
+    if named in (None, SHARED_CONTROL):
+        keys["assistance"] = SHARED_CONTROL if is_on else None
+    elif is_on:
+        raise FieldError("assistance", "cannot stand beside shared_control; keep one")
+    return keys
+
+
+def _list_shared_control(schema: dict[str, Any]) -> None:
+    description = "Short for assistance: shared_control"
+    schema["properties"]["shared_control"] = {"description": description, "type": "boolean"}
+
+
 class Entry(Section):
     """One robot, and who drives it."""
+
+    model_config = ConfigDict(json_schema_extra=_list_shared_control)
 
     name: Name
     model: Annotated[str, AfterValidator(model_name)] | None = Field(
@@ -247,8 +286,7 @@ class Entry(Section):
     agent: str | None = Field(None, description="A bundled agent, file.py:Class, or external")
     command: str | list[str] | None = None
     options: dict[str, Any] = {}
-    shared_control: bool = False
-    assistance: str | None = Field(
+    assistance: Annotated[str, AfterValidator(_assistance_name)] | None = Field(
         None, description="Between the agent and the chair: file.py:Class, shared_control or none"
     )
     hardware: Hardware | None = None
@@ -261,9 +299,7 @@ class Entry(Section):
 
     @property
     def assisted_by(self) -> str | None:
-        """The name of its assistance, whichever key gave it."""
-        named = None if (self.assistance or "").lower() == "none" else self.assistance
-        return named or (SHARED_CONTROL if self.shared_control else None)
+        return self.assistance
 
     @property
     def is_subject(self) -> bool:
@@ -273,6 +309,11 @@ class Entry(Section):
         is_driven = bool(self.agent or self.command)
         return is_driven and not is_scenery and (self.agent or "").lower() not in _SCENERY
 
+    @model_validator(mode="before")
+    @classmethod
+    def _reads_shared_control(cls, data: Any) -> Any:
+        return with_assistance_key(data)
+
     @model_validator(mode="after")
     def _has_one_driver(self) -> Self:
         if self.agent is not None and self.command is not None:
@@ -281,9 +322,7 @@ class Entry(Section):
             raise FieldError(
                 "own_sensors", "needs a model; without one the whole body is the agent's"
             )
-        if self.shared_control and self.assisted_by != SHARED_CONTROL:
-            raise FieldError("assistance", "cannot stand beside shared_control; keep one")
-        for key in ("options", "shared_control", "assistance", "hardware"):
+        for key in ("options", "assistance", "hardware"):
             if getattr(self, key) and (self.is_remote or not self.agent):
                 raise FieldError(key, "needs a bundled agent or a Python class")
         return self

@@ -32,15 +32,49 @@ def test_any_key_can_be_varied(tmp_path):
     ]
 
 
+ASSISTED = """
+version: 1
+lab: {width: 9, height: 9}
+robots: [{name: a, start: [2, 2], goals: [[6, 2]], agent: joystick, %s}]
+"""
+
+
 def test_values_apply_to_the_agent_that_is_given():
     vary = "robots.chair.options.speed=0.3", "robots.chair.shared_control=false,true"
     runs = planned("slalom", *vary, agents=["navigate", "lane"])
     entries = [run.variant.scenario.spec.robots[0] for run in runs]
-    assert [(each.agent, each.options, each.shared_control) for each in entries] == [
+    assert [(each.agent, each.options, each.assistance) for each in entries] == [
         (agent, {"speed": 0.3}, helped)
         for agent in ("navigate", "lane")
-        for helped in (False, True)
+        for helped in (None, "shared_control")
     ]
+
+
+@pytest.mark.parametrize("stored", ["", "shared_control: true", "assistance: shared_control"])
+@pytest.mark.parametrize("vary", ["shared_control=false,true", "assistance=none,shared_control"])
+def test_either_key_switches_shared_control_whichever_the_file_has(tmp_path, stored, vary):
+    (path := tmp_path / "s.yaml").write_text(ASSISTED % stored)
+    runs = planned(str(path), f"robots.a.{vary}")
+    found = [run.variant.scenario.spec.robots[0].assistance for run in runs]
+    assert found == [None, "shared_control"]
+
+
+@pytest.mark.parametrize("vary", [(), ("time_limit=5",)])
+@pytest.mark.parametrize(
+    ("stored", "kept"),
+    [
+        ("shared_control: true", None),
+        ("assistance: Shared_Control", None),
+        ("assistance: 'own.py:Own', shared_control: false", "own.py:Own"),
+    ],
+)
+def test_another_agent_loses_shared_control_and_keeps_a_users_assistance(
+    tmp_path, stored, kept, vary
+):
+    (tmp_path / "own.py").write_text("class Own:\n    def assist(self, measures, order): ...\n")
+    (path := tmp_path / "s.yaml").write_text(ASSISTED % stored)
+    (run,) = planned(str(path), *vary, agents=["wander"])
+    assert run.variant.scenario.spec.robots[0].assistance == kept
 
 
 def test_without_a_sweep_the_repeat_is_a_test():

@@ -82,6 +82,7 @@ def test_a_wrong_answer_fails_the_run(run):
         ("assistance: 'gone.py:A'", "no file"),
         ("assistance: 'mine.py:Rider'", "needs a method assist"),
         ("assistance: 'mine.py:Echo', shared_control: true", "keep one"),
+        ("shared_control: maybe", "shared_control must be true or false"),
     ],
 )
 def test_bad_assistances_are_refused(run, keys, cause):

@@ -81,7 +81,7 @@ def with_controller(name, controller, options):
     tried = [entry for entry in scenario.spec.robots if entry.is_subject]
     tried = [e for e in tried if (e.agent == "tracker") == (controller == "FalseTracks")] or tried
     robots = [
-        entry.model_copy(update=change | {"shared_control": False}) if entry in tried else entry
+        entry.model_copy(update=change | {"assistance": None}) if entry in tried else entry
         for entry in scenario.spec.robots
     ]
     limit = 2 if controller == "Idle" else scenario.spec.time_limit  # It would stay where it is.

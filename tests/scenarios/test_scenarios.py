@@ -149,10 +149,14 @@ def test_a_map_is_saved_for_ros(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "switch"), [("mixed-reality", "merge"), ("shared-control", "shared_control")]
+    ("name", "on", "off"),
+    [
+        ("mixed-reality", "merge: true", "merge: false"),
+        ("shared-control", "assistance: shared_control", "assistance: none"),
+    ],
 )
-def test_without_its_safeguard_the_chair_hits_something(tmp_path, name, switch):
-    result = run_scenario(variant(tmp_path, name, f"{switch}: true", f"{switch}: false"))
+def test_without_its_safeguard_the_chair_hits_something(tmp_path, name, on, off):
+    result = run_scenario(variant(tmp_path, name, on, off))
     assert result.robots["chair"]["collisions"] > 0 and not result.passed
 
 

@@ -18,7 +18,7 @@ Choice = Mapping[str, str]  # a value for each key, both as the user wrote them
 
 MAX_CHOICES = 10_000
 
-_DRIVER = ("agent", "command", "options", "shared_control")
+_DRIVER = ("agent", "command", "options", "assistance")
 
 
 def choices(words: Sequence[str]) -> list[Choice]:
@@ -91,7 +91,7 @@ def with_choice(scenario: Scenario, choice: Choice) -> tuple[Scenario, str]:
     if (index := scenario.driven) is not None:
         entry = scenario.spec.robots[index]
         kept = {key: value for key, value in data["robots"][index].items() if key not in _DRIVER}
-        driver = {"command": entry.command} if entry.command else {"agent": entry.agent}
+        driver = {key: getattr(entry, key) for key in _DRIVER if getattr(entry, key)}
         data["robots"][index] = kept | driver
     text = yaml.safe_dump(varied(data, choice), sort_keys=False, allow_unicode=True, width=inf)
     return parse_scenario(text, scenario.path, scenario.name, index) if choice else scenario, text
