@@ -4,7 +4,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 
-from simagents.drivers.shared_control import SharedControl
+from simagents.shared import SharedControl
 from simprotocol import Link, LinkError, Robot
 from simserver.viewer.keys import Keys
 
