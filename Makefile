@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test validate lint wheel schema clean
+.PHONY: install demo test slow network comparisons validate lint wheel schema clean
 
 install: $(INSTALLED)
 
@@ -17,11 +18,22 @@ demo: install
 	$(BIN)/simserver demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m 'not validate'
+	$(PYTEST) -m 'not (slow or network or comparison or validate)'
 
-# The longer checks: tests marked `@pytest.mark.validate`. They write docs/validation.md.
+slow: install
+	$(PYTEST) -m 'slow or validate'
+
+# These install packages.
+network: install
+	$(PYTEST) -m network
+
+# These compare the model with measurements, and write docs/validation.md.
+comparisons: install
+	$(PYTEST) -m comparison --write-table
+
+# All three kinds, in one run.
 validate: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m validate --write-table
+	$(PYTEST) -m 'slow or network or comparison or validate' --write-table
 
 lint: install
 	$(BIN)/ruff check .
