@@ -5,12 +5,9 @@ import gc
 import shlex
 import signal
 import sys
-import threading
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from subprocess import PIPE, STDOUT, Popen
-from typing import Any
 
 import typer
 
@@ -25,6 +22,7 @@ from simserver.server.settings import Settings
 from simserver.server.throttle import log
 from simsupport.commandline import FAILED
 from simsupport.extras import require
+from simsupport.programs import Program
 
 
 def serve_scenario(
@@ -114,17 +112,13 @@ def _viewer(address: Address, http_port: int) -> Iterator[None]:
     """A process of its own, which ends when its input closes: so also if this one is killed."""
     flags = ["--host", local_host(address), "--port", str(address[1]), "--attached"]
     command = [sys.executable, "-m", "simserver", "view", *flags, "--http-port", str(http_port)]
-    pipes: dict[str, Any] = {"stdin": PIPE, "stdout": PIPE, "stderr": STDOUT}
-    with Popen(command, text=True, start_new_session=True, **pipes) as viewer:
+    viewer = Program(command, on_line=_relay, holds_input=True)
+    try:
+        yield
+    finally:
+        viewer.stop(grace=0)
+        viewer.wait_for_output(1)
 
-        def relay() -> None:
-            for line in viewer.stdout or ():
-                log.info("%s", printable(line.rstrip()))
 
-        relaying = threading.Thread(target=relay, daemon=True)
-        relaying.start()
-        try:
-            yield
-        finally:
-            viewer.kill()
-            relaying.join(1)
+def _relay(viewer: Program, line: str) -> None:
+    log.info("%s", printable(line))

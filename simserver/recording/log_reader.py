@@ -12,7 +12,6 @@ from typing import NamedTuple
 from simprotocol import InputError, Lab, Parameters, Pose, Robot, RobotView
 from simprotocol.binding.markup import Element, parse, tag_of
 from simprotocol.binding.message import read, skip_unknown
-from simprotocol.binding.text import to_text
 from simprotocol.wire.measures import read_measures
 from simserver.recording.frames import Frame, Replay, Tally
 from simserver.recording.stream import Stream, opened_for
@@ -25,7 +24,6 @@ _BLOCK = 2**16
 # A Say may hold anything, even an entry's tag.
 _MARKS = re.compile(rb"<!\[CDATA\[.*?(?:]]>|\Z)|(<LogInfo\b)|(</LogInfo\s*>)", re.I | re.S)
 _COLLISIONS = re.compile(rb"\bCollisions\s*=\s*[\"'](\d{1,9})", re.I)
-_DECLARATION = re.compile(rb"\s*<\?xml[^>]*>|", re.I)
 
 log = logging.getLogger("simserver")
 
@@ -94,7 +92,7 @@ def read_log(path: Path) -> Replay:
         raise InputError(cause, 1, path)
     opening = file.read(0, entries[0].place.offset)
     with _blamed(path, 1):
-        head = {tag_of(part): part for part in parse(to_text(opening) + "</Log>")}
+        head = {tag_of(part): part for part in parse(opening + b"</Log>")}
         if "lab" not in head:
             raise InputError("the log has no <Lab>", 1)
         lab, parameters = read(Lab, head["lab"], skip_unknown), CIBER.parameters
@@ -102,13 +100,11 @@ def read_log(path: Path) -> Replay:
             parameters = read(Parameters, head["parameters"], skip_unknown, parameters)
     if not file.is_whole:
         log.warning("the log was cut short; it has %d whole cycles", len(entries))
-    # It may name the code page.
-    declaration = b" ".join(next(_DECLARATION.finditer(opening))[0].split())
 
     def frame(index: int) -> Frame:
         place, text = entries[index]
         with _blamed(path, place.line):
-            return _frame(parse(declaration + text))
+            return _frame(parse(text))
 
     return Replay(lab, parameters, tally, frame)
 
