@@ -20,21 +20,6 @@ M = TypeVar("M", bound="Message")
 OnUnknown = Callable[[InputError, str, Iterable[str]], None]
 
 
-_INIT = """
-def __init__(self, {arguments}):
-    values = unset.copy()
-    try:{given}
-    except ValueError as error:
-        raise FieldError(field, str(error)) from None
-    store(self, "__dict__", values)
-    self.validate()
-"""
-_IF_GIVEN = """
-        if {name} is not None:
-            field = "{name}"
-            values[field] = _{name}({name})"""
-
-
 def refuse_unknown(error: InputError, name: str, known: Iterable[str]) -> None:
     raise error
 
@@ -165,18 +150,29 @@ form_of: Callable[[type], Form] = cache(Form)
 
 
 def quickly_made(cls: type[M]) -> type[M]:
-    """For a message that is made each cycle: the same constructor, but quicker.
+    """Speeds up the constructor of a message whose many fields all default to None.
 
-    A frozen dataclass sets each field by a call, and `__post_init__` then visits each again.
+    A dataclass sets and checks every field, which slows a loop round `Simulation.step` by a fifth.
+    This checks only those that are given by name.
     """
-    checks = form_of(cls).checks
-    assert all(default is None for _, default, _ in checks)
-    names = [field for field, _, _ in checks]
-    scope: dict[str, Any] = {f"_{name}": check for name, _, check in checks}
-    scope |= {"unset": dict.fromkeys(names), "store": object.__setattr__, "FieldError": FieldError}
-    given = "".join(_IF_GIVEN.format(name=name) for name in names)
-    exec(_INIT.format(arguments=", ".join(f"{name}=None" for name in names), given=given), scope)
-    cls.__init__ = wraps(cls.__init__)(scope["__init__"])  # type: ignore[method-assign]
+    checks = {field: check for field, _, check in form_of(cls).checks}
+    unset, usual_init = dict.fromkeys(checks), cls.__init__
+
+    @wraps(usual_init)
+    def init(self: M, /, *positional: Any, **given: Any) -> None:
+        if positional or not given.keys() <= checks.keys():
+            usual_init(self, *positional, **given)
+            return
+        values = unset.copy()
+        for field, value in given.items():
+            try:
+                values[field] = None if value is None else checks[field](value)
+            except ValueError as error:
+                raise FieldError(field, str(error)) from None
+        object.__setattr__(self, "__dict__", values)
+        self.validate()
+
+    cls.__init__ = init  # type: ignore[method-assign, assignment]
     return cls
 
 
