@@ -12,9 +12,9 @@ from simagents.building.ways import Box, route_to, ways_to
 from simprotocol import Actions, InputError, Lab, Robot
 from simprotocol.errors import FieldError
 from simserver.engine.bodies import FIXED, REMOVED
+from simserver.engine.bulk import drive_in_bulk, slots_of
 from simserver.engine.noise import stream
 from simserver.engine.simulation import Simulation
-from simserver.engine.together import drive_together, slots_of
 from simserver.scenarios.people import FASTEST, Crowd
 from simserver.world import areas
 from simsupport.jit import Array
@@ -56,6 +56,8 @@ class WalkingCrowd:
         rows["place"] = (self._homes + 1) % len(self._places)
         self._scene: object = None
         self.arrivals = 0
+        # A call for nobody compiles its kernel before a clock runs.
+        drive_in_bulk(self._simulation.data, np.zeros(0, int), np.zeros((0, 3)))
 
     def come_and_go(self) -> None:
         rows, last = self._walkers.rows, len(self._places) - 1
@@ -83,7 +85,7 @@ class WalkingCrowd:
         )
         orders[:, :2] = orders[:, :2].round(4)  # As a message holds them, which has degrees.
         orders[:, 2] = np.radians(np.degrees(orders[:, 2]).round(2))
-        drive_together(data, self._rows[here], orders[here])
+        drive_in_bulk(data, self._rows[here], orders[here])
         for n, text in said.items():
             self._simulation.act(int(self._ids[n]), Actions(say=text))
 

@@ -24,7 +24,7 @@ NOISE = "parameters: {motors_noise: 2, distance_noise: 0.01, gps_noise: 0.01}\n"
 WANDERER = "  - {name: b, agent: wander, start: [4, 4.5, 200]}\n"
 SEEKER = """
 import json
-from simagents.drivers.policy import Policy
+from simagents.policy import Policy
 
 def decide(seen):
     return [0.8 * seen[1], 0.6 * seen[2] + 0.1 * (seen[9] - seen[10])]

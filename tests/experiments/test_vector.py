@@ -1,9 +1,8 @@
-"""Worlds in arrays against single environments, which share only the engine's kernels with them."""
+"""Worlds in arrays: against the judge, against known values, and against single environments."""
 
 import copy
 import math
 import multiprocessing
-import random
 import subprocess
 import sys
 import threading
@@ -18,10 +17,10 @@ import pytest
 from gymnasium.vector import SyncVectorEnv
 from gymnasium.wrappers import TimeLimit, TransformReward
 
-from simagents.drivers import policy
-from simprotocol import Actions, InputError
+from simagents import policy
+from simprotocol import InputError
+from simserver import run_scenario
 from simserver.experiments.learning import WheelchairEnv, WheelchairVectorEnv
-from simserver.experiments.learning.arrays import exact
 from simserver.scenarios.loading import load_scenario
 
 ROOM = """
@@ -63,6 +62,26 @@ robots:
       lane_edges: [{x: 0.2, range: 0.6, noise: 0.005}]
       encoders: {slip: 0.1}
 """
+SQUARE_ON = """
+version: 1
+lab: {width: 6, height: 4, beacons: [{x: 3, y: 3}]}
+parameters: {beacon: On}
+robots:
+  - name: a
+    start: [1, 1, 90]
+    goals: [[3, 1]]
+    body:
+      radius: 0.3
+      cones: [{id: 0, x: 0, y: 0, angle: 0, fov: 10, range: 5}]
+      lasers: [{id: 0, fov: 180, samples: 3, max_range: 8}]
+"""
+SEEKER = """
+from simagents.policy import Policy
+
+class Seeker(Policy):
+    def __init__(self, stop_within):
+        super().__init__(lambda seen: seen[1:3] * (seen[0] * 10 >= stop_within))
+"""
 CIBER = """
 version: 1
 lab: example
@@ -88,7 +107,11 @@ def assert_same(ours, theirs):
         np.testing.assert_array_equal(mine, other, strict=True)
 
 
-def compare(scenario, steps, count=4, stop_within=0.0, slow_because=None, **options):
+def heading_for_goal(seen, stop_within=0.0):
+    return seen[:, 1:3] * (seen[:, :1] * policy.HORIZON >= stop_within)
+
+
+def compare(scenario, steps, count=4, slow_because=None, **options):
     """Even worlds head for the goal, and odd ones roam. Returns how their episodes ended."""
     ours, theirs = (kind(scenario, count, **options) for kind in (WheelchairVectorEnv, singles))
     assert ours.slow_because == slow_because
@@ -97,8 +120,7 @@ def compare(scenario, steps, count=4, stop_within=0.0, slow_because=None, **opti
     for step in range(steps):
         if step % 25 == 0:
             actions = dice.uniform([-0.8, -1.2], [1.4, 1.2], (count, 2)).astype(np.float32)
-        seen = result[0][::2]
-        actions[::2] = seen[:, 1:3] * (seen[:, :1] * policy.HORIZON >= stop_within)
+        actions[::2] = heading_for_goal(result[0][::2])
         assert_same(result := ours.step(actions), theirs.step(actions))
         _, _, ended, cut, info = result
         endings["arrived"] += (ended & info["reached"]).sum()
@@ -158,9 +180,44 @@ def test_so_it_is_with_late_slow_absent_and_faulty_sensors(write, text):
         ("model: intellwheels", "model: intellwheels, body: {drive: Omni}", True),
     ],
 )
-def test_goals_are_met_as_in_the_single_one(write, old, new, arrives):
-    stop_within = 0.3 * ("stop" in new)
-    assert ("arrived" in compare(write(ROOM.replace(old, new)), 70, 2, stop_within)) == arrives
+def test_an_episode_ends_in_the_cycle_in_which_the_judge_sees_a_policy_arrive(
+    write, tmp_path, old, new, arrives
+):
+    (tmp_path / "seeker.py").write_text(SEEKER)
+    stop_within, text = 0.3 * ("stop" in new), ROOM.replace(old, new)
+    agent = f"agent: 'seeker.py:Seeker', options: {{stop_within: {stop_within}}}"
+    file = write(text.replace("name: a,", f"name: a, {agent},"))
+    track = run_scenario(file, seed=3).record.tracks[1]
+    assert (track.arrival is not None) == arrives
+
+    for kind in (WheelchairVectorEnv, singles):
+        worlds = kind(write(text), 1, robot="a")
+        seen, info = worlds.reset(seed=3)
+        cycle, is_over = 0, info["reached"][0]
+        while not is_over:
+            seen, _, ended, cut, info = worlds.step(heading_for_goal(seen, stop_within))
+            cycle, is_over = cycle + 1, ended[0] or cut[0]
+        assert (cycle if info["reached"][0] else None) == track.arrival
+
+
+def test_without_goals_progress_is_the_way_forward(write):
+    file = write(
+        ROOM.replace(GOALS, "[]").replace("motors_noise: 2, ", "").replace("2, 0]", "2, 30]")
+    )
+    worlds = WheelchairVectorEnv(file, 2, robot="a", reward=lambda outcome: outcome.progress)
+    worlds.reset(seed=0)
+    total = sum(worlds.step([[1, 0], [-0.5, 0]])[1] for _ in range(10))
+    metres = 0.049 * (10 - (1 - 0.83**10) * 0.83 / 0.17)  # the motor curve, summed
+    assert total == pytest.approx([metres, -metres / 2])
+
+
+def test_the_observation_follows_the_geometry(write):
+    worlds = WheelchairVectorEnv(write(SQUARE_ON), 1)
+    assert worlds.slow_because is None
+    (seen,), _ = worlds.reset(seed=0)
+    course, collision, cone, beacon = [0.2, 0, -1, 0, 0], 0, 3 / 5, [0.5**0.5, -(0.5**0.5)]
+    beams = [5 / 8, 3 / 8, 1 / 8]  # to the right, ahead and to the left
+    assert seen == pytest.approx([*course, collision, cone, *beacon, *beams], abs=1e-6)
 
 
 def test_a_goal_behind_a_wall_is_not_reached(write):
@@ -229,11 +286,6 @@ def test_so_does_all_else_that_needs_python(write, old, new, cause):
     assert compare(write(text), 12, 2, slow_because=cause, max_episode_steps=5)
 
 
-def test_a_users_own_observation_is_not_left_out(write, monkeypatch):
-    monkeypatch.setattr(policy, "SENSORS", (*policy.SENSORS, lambda _, seen: [seen.time / 100]))
-    compare(write(ROOM), 3, 2, slow_because="policy.SENSORS was changed")
-
-
 def test_gymnasiums_ways_to_reset_and_to_reach_one_world_still_work(write):
     options = {"render_mode": "rgb_array", "max_episode_steps": 40}
     ours, theirs = (kind(write(ROOM), 3, **options) for kind in (WheelchairVectorEnv, singles))
@@ -281,18 +333,6 @@ def test_bad_actions_are_named_and_change_nothing(write):
             ours.step(bad)
     for actions in (np.eye(2), np.eye(2, dtype=int).T, np.full((2, 2), math.nan)):  # then ended
         assert_same(ours.step(actions), theirs.step(actions))
-
-
-def test_the_kernels_arithmetic_is_pythons():
-    dice = random.Random(0)
-    for _ in range(5000):
-        x, y = (dice.uniform(-1, 1) * 10 ** dice.randint(-6, 4) for _ in "xy")
-        assert exact.hypot(x, y) == math.hypot(x, y)
-        near_a_tie = math.radians((dice.randrange(-(10**8), 10**8) + 0.5) / 1e6)
-        assert exact.as_sent(near_a_tie) == Actions(angular=near_a_tie).angular
-    for a, b in [(0, math.pi), (math.pi, 0), (-3, 3), (3, -3), (math.pi, -math.pi), (1, 2)]:
-        assert exact.turn_between(a, b) == math.remainder(b - a, math.tau)
-    assert exact.hypot(0.0, 0.0) == 0
 
 
 def played(worlds):

@@ -1,8 +1,9 @@
 """What an agent sends each cycle. Metres, seconds and radians."""
 
+import math
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from simprotocol.binding.markup import REPEAT_MARK, Element
 from simprotocol.binding.message import (
@@ -25,7 +26,7 @@ from simprotocol.binding.values import (
     Text,
 )
 from simprotocol.errors import FieldError, InputError, quoted
-from simprotocol.messages.body import Lamp
+from simprotocol.messages.body import Drive, Lamp
 from simprotocol.messages.drawing import MAX_DRAWS, Draw
 from simprotocol.messages.radio import PACKETS_PER_CYCLE, Send
 from simprotocol.messages.robot import Robot
@@ -34,59 +35,106 @@ FULL_POWER = 0.15
 SEND_BYTES = 7000
 _POWER = Number(-1e300, 1e300)  # Any finite power is clamped, as in Ciber-Rato.
 
-
-def wheel_inputs(linear: float, angular: float, robot: Robot) -> tuple[float, float]:
-    """Each wheel's speed as a part of MaxSpeed. Too much is scaled down, which keeps the curve."""
-    top, spin = robot.max_speed or 1.0, angular * robot.wheel_track / 2
-    scale = max(top, abs(linear) + abs(spin))
-    if robot.controller:  # Its limits are on each axis, and its motors have speed to spare.
-        _, reverse, turn = robot.top_speeds
-        linear = linear if reverse else max(linear, 0.0)
-        excess = abs(linear) / (reverse if linear < 0 else top)
-        scale = top * max(1.0, excess, abs(angular) / turn)
-    return (linear - spin) / scale, (linear + spin) / scale
+Inputs = tuple[float, float, float]  # of the left, right and sideways motor, as parts of MaxSpeed
 
 
-def speeds_of(inputs: tuple[float, float], robot: Robot) -> tuple[float, float]:
+class Drivetrain(NamedTuple):
+    """What steering needs to know of a robot, as numbers that compiled code can take too."""
+
+    max_speed: float
+    max_reverse: float
+    max_turn: float
+    wheel_track: float
+    has_controller: bool
+    is_omni: bool
+
+
+def drivetrain_of(robot: Robot) -> Drivetrain:
+    has_controller, is_omni = robot.controller is not None, robot.drive is Drive.OMNI
+    return Drivetrain(*robot.top_speeds, robot.wheel_track, has_controller, is_omni)
+
+
+def steer(linear: float, lateral: float, angular: float, drivetrain: Drivetrain) -> Inputs:
+    """The inputs for these speeds. Too much is scaled down together, which keeps the curve.
+
+    Kernels compile this function, so it must stay plain arithmetic.
+    """
+    top, spin = drivetrain.max_speed, angular * drivetrain.wheel_track / 2
+    if drivetrain.is_omni:
+        # Dividing first changes only the last bit, but a recording is verified to that bit.
+        linear, lateral, spin = linear / top, lateral / top, spin / top
+        scale = max(1.0, math.hypot(linear, lateral) + abs(spin))
+    elif drivetrain.has_controller:
+        # Its limits are on each axis, and its motors have speed to spare.
+        if not drivetrain.max_reverse:
+            linear = max(linear, 0.0)
+        excess = abs(linear) / (drivetrain.max_reverse if linear < 0 else top)
+        scale = top * max(1.0, excess, abs(angular) / drivetrain.max_turn)
+    else:
+        scale = max(top, abs(linear) + abs(spin))
+    return (linear - spin) / scale, (linear + spin) / scale, lateral / scale
+
+
+def joystick_speeds(forward: float, side: float, drivetrain: Drivetrain) -> tuple[float, float]:
+    """The speed and the turn rate that a joystick stands for. Kernels compile this one too."""
+    top = drivetrain.max_speed if forward > 0 else drivetrain.max_reverse
+    return max(-1.0, min(forward, 1.0)) * top, max(-1.0, min(side, 1.0)) * drivetrain.max_turn
+
+
+def speeds_of(inputs: tuple[float, float], robot: Robot | Drivetrain) -> tuple[float, float]:
     """The speed and the turn rate that the wheels' inputs ask for."""
     (left, right), top = inputs, robot.max_speed or 1.0
     return top * (right + left) / 2, top * (right - left) / robot.wheel_track
 
 
-def ordered_speeds(actions: "Actions", robot: Robot) -> tuple[float | None, float | None]:
-    """Those that are given, or that the joystick stands for."""
+def inputs_after(actions: "Actions", held: Inputs, drivetrain: Drivetrain) -> Inputs:
+    """The motors' inputs after some actions. What those leave out stays as it is held."""
+    left, right, side = held
+    linear, angular = _given_speeds(actions, drivetrain)
+    lateral = actions.lateral
+    if linear is not None or angular is not None or lateral is not None:
+        if linear is None:
+            linear = speeds_of((left, right), drivetrain)[0]
+        if angular is None:
+            angular = speeds_of((left, right), drivetrain)[1]
+        if lateral is None:
+            lateral = side * drivetrain.max_speed
+        return steer(linear, lateral, angular, drivetrain)
+    if not actions.has_power:
+        return held
+    if actions.left is not None:
+        left = max(-1.0, min(actions.left / FULL_POWER, 1.0))
+    if actions.right is not None:
+        right = max(-1.0, min(actions.right / FULL_POWER, 1.0))
+    if drivetrain.has_controller:
+        linear, angular = speeds_of((left, right), drivetrain)
+        return steer(linear, 0.0, angular, drivetrain)
+    return left, right, 0.0
+
+
+def _given_speeds(actions: "Actions", drivetrain: Drivetrain) -> tuple[float | None, float | None]:
     ahead, side = actions.joy_forward, actions.joy_side
     if ahead is None and side is None:
         return actions.linear, actions.angular
-    top, reverse, turn = robot.top_speeds
-    return (
-        ahead and max(-1.0, min(ahead, 1.0)) * (top if ahead > 0 else reverse),
-        side and max(-1.0, min(side, 1.0)) * turn,
-    )
+    linear, angular = joystick_speeds(ahead or 0.0, side or 0.0, drivetrain)
+    return None if ahead is None else linear, None if side is None else angular
+
+
+def ordered_speeds(actions: "Actions", robot: Robot) -> tuple[float | None, float | None]:
+    """The speed and the turn rate that are given, or that the joystick stands for."""
+    return _given_speeds(actions, drivetrain_of(robot))
+
+
+def wheel_inputs(linear: float, angular: float, robot: Robot) -> tuple[float, float]:
+    """This is `steer` for the two wheels of a completed registration."""
+    return steer(linear, 0.0, angular, drivetrain_of(robot))[:2]
 
 
 def motor_inputs(
     actions: "Actions", held: tuple[float, float], robot: Robot
 ) -> tuple[float, float]:
-    """The motors' inputs after some actions, given those before and a completed registration."""
-    linear, angular = ordered_speeds(actions, robot)
-    if linear is not None and angular is not None:
-        return wheel_inputs(linear, angular, robot)
-    if linear is not None or angular is not None:
-        old = speeds_of(held, robot)
-        return wheel_inputs(
-            old[0] if linear is None else linear, old[1] if angular is None else angular, robot
-        )
-    left, right = held
-    if actions.left is not None:
-        left = actions.left / FULL_POWER
-        left = 1.0 if left > 1 else -1.0 if left < -1 else left
-    if actions.right is not None:
-        right = actions.right / FULL_POWER
-        right = 1.0 if right > 1 else -1.0 if right < -1 else right
-    if robot.controller and actions.has_power:
-        return wheel_inputs(*speeds_of((left, right), robot), robot)
-    return left, right
+    """This is `inputs_after` for the two wheels of a completed registration."""
+    return inputs_after(actions, (*held, 0.0), drivetrain_of(robot))[:2]
 
 
 class _Requests:

@@ -3,23 +3,24 @@
 `bodies[field][row]` is three times as fast as `bodies[row][field]`.
 """
 
-import math
 from collections.abc import Callable
+from functools import partial
 
 from simprotocol import Actions, BodyType, Drive, InputError, Robot
-from simprotocol.messages.actions import motor_inputs, ordered_speeds
+from simprotocol.messages.actions import Drivetrain, drivetrain_of, inputs_after, steer
 from simserver.engine.real import push_pose
-from simsupport.jit import Records
+from simsupport.jit import Record, Records, helper
 
 Steer = Callable[[Actions, Records, int, Robot], None]
 
 _PLACED = (BodyType.REAL, BodyType.FIXED)
+_steer = helper(steer)
 
 
 def steering_of(robot: Robot) -> Steer:
     if robot.type in _PLACED:
         return push_pose
-    return _drive_omni if robot.drive is Drive.OMNI else _drive_wheels
+    return partial(_drive, drivetrain_of(robot))
 
 
 def check_actions(actions: Actions, robot: Robot) -> None:
@@ -40,28 +41,18 @@ def release(bodies: Records) -> None:
     bodies["left_in"] = bodies["right_in"] = bodies["side_in"] = 0.0
 
 
-def _drive_wheels(actions: Actions, bodies: Records, row: int, robot: Robot) -> None:
-    is_whole = (actions.left is not None and actions.right is not None) or (
-        actions.linear is not None and actions.angular is not None
-    )
-    left, right = bodies["left_in"], bodies["right_in"]
-    held = (0.0, 0.0) if is_whole else (left.item(row), right.item(row))
-    left[row], right[row] = motor_inputs(actions, held, robot)
+@helper
+def drive_body(
+    body: Record, linear: float, lateral: float, angular: float, drivetrain: Drivetrain
+) -> None:
+    """Does for a kernel what `Actions(linear=..., lateral=..., angular=...)` does."""
+    body.left_in, body.right_in, body.side_in = _steer(linear, lateral, angular, drivetrain)
+    body.silent = 0
 
 
-def _drive_omni(actions: Actions, bodies: Records, row: int, robot: Robot) -> None:
-    """Too much is scaled down together, which keeps the direction."""
-    if not (actions.has_speed or actions.has_joystick):
-        _drive_wheels(actions, bodies, row, robot)
-        if actions.has_power:
-            bodies["side_in"][row] = 0.0
-        return
-    top, left, right = (bodies[name].item(row) for name in ("max_speed", "left_in", "right_in"))
-    linear, angular = ordered_speeds(actions, robot)
-    ahead = (right + left) / 2 if linear is None else linear / top
-    side = bodies["side_in"].item(row) if actions.lateral is None else actions.lateral / top
-    spin = (right - left) / 2 if angular is None else angular * (robot.wheel_track / 2) / top
-    scale = max(math.hypot(ahead, side) + abs(spin), 1.0)
-    bodies["left_in"][row] = (ahead - spin) / scale
-    bodies["right_in"][row] = (ahead + spin) / scale
-    bodies["side_in"][row] = side / scale
+def _drive(
+    drivetrain: Drivetrain, actions: Actions, bodies: Records, row: int, robot: Robot
+) -> None:
+    left, right, side = bodies["left_in"], bodies["right_in"], bodies["side_in"]
+    held = left.item(row), right.item(row), side.item(row)
+    left[row], right[row], side[row] = inputs_after(actions, held, drivetrain)

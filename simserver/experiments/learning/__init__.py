@@ -6,7 +6,7 @@ require("gym", "gymnasium", "pettingzoo")
 
 import gymnasium  # noqa: E402
 
-from simagents.drivers.policy import Policy  # noqa: E402
+from simagents.policy import Policy  # noqa: E402
 from simserver.experiments.learning.parallel import WheelchairParallelEnv  # noqa: E402
 from simserver.experiments.learning.rewards import Outcome  # noqa: E402
 from simserver.experiments.learning.single import WheelchairEnv  # noqa: E402

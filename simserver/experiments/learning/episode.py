@@ -1,7 +1,6 @@
 """One run of a task, a cycle at a time. Every environment wraps this."""
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 from warnings import warn
@@ -10,14 +9,21 @@ import numpy.typing as npt
 from gymnasium.error import ResetNeeded
 
 from simagents.drivers.assisted import Assistance, Assisted
-from simagents.drivers.policy import Observation, Observer, orders
-from simprotocol import Actions, Agent, Briefing, InputError, Measures
+from simagents.policy import Observation, Observer, blank_record, orders
+from simprotocol import Actions, Agent, Briefing, Goal, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.simulation import Simulation
 from simserver.experiments.learning.canvas import Canvas, Frame
+from simserver.experiments.learning.outcomes import (
+    LEARNER,
+    Truth,
+    follow,
+    pass_goals,
+    pose_of,
+    target_of,
+)
 from simserver.experiments.learning.rewards import Outcome
 from simserver.experiments.learning.task import Task
-from simserver.judging.goals import GoalProgress
 from simserver.runner.monitor import Monitor
 from simserver.runner.setup import Participant, let_act
 from simserver.world import areas
@@ -52,15 +58,15 @@ class _Learner:
         self._observer, self._relay = Observer(participant.briefing), _Relay(participant.briefing)
         self._agent: Agent = Assisted(self._relay, assistance) if assistance else self._relay
         prepare(self._agent, participant.briefing)
-        world = simulation.world
-        walls = areas.barriers(world.lab, stance_of(self.robot).sill)
-        self.has_fallen = False
-        self._progress = GoalProgress(
-            participant.briefing.goals, walls, world.parameters.cycle_time
-        )
-        self.goals = self._progress.remaining
-        self._pose, self._collisions = simulation.pose(self.id), 0
-        self._pass_goals()
+        self._walls = areas.barriers(simulation.world.lab, stance_of(self.robot).sill)
+        self._goals = participant.briefing.goals
+        self._targets = [target_of(goal) for goal in self._goals]
+        self.state = blank_record(LEARNER)
+        self.follow()
+
+    @property
+    def goals_left(self) -> Sequence[Goal]:
+        return self._goals[self.state.goals_reached :]
 
     def observe(self) -> Observation:
         self._measures = self._simulation.measures(self.id)
@@ -70,29 +76,19 @@ class _Learner:
         self._relay.orders = actions
         self._simulation.act(self.id, answer(self._agent, self._measures) or Actions())
 
-    def outcome(self) -> Outcome:
-        old, new = self._pose, self._simulation.pose(self.id)
-        if self.goals:
-            goal = self.goals[0].x, self.goals[0].y
-            progress = math.dist((old.x, old.y), goal) - math.dist((new.x, new.y), goal)
-        else:
-            cos, sin = math.cos(old.heading), math.sin(old.heading)
-            progress = (new.x - old.x) * cos + (new.y - old.y) * sin
-        before, self._collisions = self._collisions, self._simulation.collisions(self.id)
-        self._pose = new
-        self._pass_goals()
-        seconds = self._simulation.world.parameters.cycle_time
-        arrived = self._progress.arrival is not None
-        data = self._simulation.data
-        self.has_fallen = bool(data.bodies["mishap"][data.members[self.id].index])
-        collided = self._collisions > before or self.has_fallen
-        return Outcome(progress, arrived, collided, seconds, new)
+    def follow(self) -> Outcome:
+        """Call it once in each cycle."""
+        data, state = self._simulation.data, self.state
+        row, cycle_time = data.members[self.id].index, data.world.parameters.cycle_time
+        truth = Truth._make([data.bodies[name].item(row) for name in Truth._fields])
+        follow(state, truth, self._targets, data.time, cycle_time)
+        if state.may_be_at_goal:
+            pass_goals(state, self._goals, self._walls, data.time, cycle_time)
+        pose = pose_of(state.x, state.y, state.heading)
+        return Outcome(state.progress, state.arrived, state.collided, cycle_time, pose)
 
     def info(self) -> dict[str, Any]:
-        return {"reached": self._progress.arrival is not None, "collisions": self._collisions}
-
-    def _pass_goals(self) -> None:
-        self._progress.follow((self._pose.x, self._pose.y, self._pose.heading))
+        return {"reached": self.state.arrived, "collisions": self.state.collisions}
 
 
 def render(draw: Callable[[], Frame] | None, mode: str | None) -> Frame | None:
@@ -115,7 +111,7 @@ class Episode:
             )
             for name in task.learners
         }
-        self._goals = {each.id: each.goals for each in self._learners.values()}
+        self._drawn = list(self._learners.values())  # also once they have ended
         self._others = {each.id: each.agent for each in participants.values() if each.agent}
         for participant in participants.values():
             if participant.agent:
@@ -134,7 +130,7 @@ class Episode:
         data = self._simulation.data
         present = [id for id in data.members if id not in data.removed]
         bodies = [(data.members[id].robot, data.pose(id)) for id in present]
-        return self._canvas.frame(bodies, self._goals)
+        return self._canvas.frame(bodies, {each.id: each.goals_left for each in self._drawn})
 
     @cached_property
     def _canvas(self) -> Canvas:
@@ -153,13 +149,12 @@ class Episode:
         if self._monitor:
             self._monitor.observe()
 
-        tick = simulation.world.parameters.cycle_time + 1e-12
-        is_late, steps = simulation.time * tick >= task.scenario.spec.time_limit, {}
+        steps, time = {}, simulation.time
         for name, learner in list(learners.items()):
-            outcome = learner.outcome()
-            is_stopped = learner.has_fallen or (outcome.collided and task.stop_on_collision)
-            has_ended = outcome.arrived or is_stopped
-            reward, is_cut = float(task.reward(outcome)), is_late and not has_ended
+            reward, state = float(task.reward(learner.follow())), learner.state
+            has_ended, is_cut = task.ending.of(
+                state.arrived, state.collided, state.has_fallen, time
+            )
             steps[name] = Step(learner.observe(), reward, has_ended, is_cut, learner.info())
             if has_ended or is_cut:  # It stays on the floor, in the others' way.
                 simulation.act(learners.pop(name).id, _HALT)

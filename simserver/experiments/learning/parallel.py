@@ -10,7 +10,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.spaces import Space
 from pettingzoo import ParallelEnv
 
-from simagents.drivers.policy import Observation
+from simagents.policy import Observation
 from simserver.experiments.learning.canvas import Frame
 from simserver.experiments.learning.episode import Episode, Step, render
 from simserver.experiments.learning.rewards import Reward, default_reward

@@ -7,7 +7,7 @@ import gymnasium
 import numpy.typing as npt
 from gymnasium.error import ResetNeeded
 
-from simagents.drivers.policy import Observation
+from simagents.policy import Observation
 from simserver.experiments.learning.episode import Episode, render
 from simserver.experiments.learning.rewards import Reward, default_reward
 from simserver.experiments.learning.task import RENDER_MODES, Task, default_learners, loaded

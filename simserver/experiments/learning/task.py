@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box, Space
 
-from simagents.drivers.policy import Observer
-from simprotocol import BodyType, InputError, Measures
+from simagents.policy import spec_of
+from simprotocol import BodyType, InputError
 from simprotocol.errors import advice, quoted
+from simserver.experiments.learning.outcomes import Ending
 from simserver.experiments.learning.rewards import Reward
 from simserver.runner.setup import Setup
 from simserver.runner.supervision import Supervisor
@@ -42,7 +43,7 @@ class Task:
     ) -> None:
         if render_mode is not None and render_mode not in RENDER_MODES:
             raise InputError(f'render_mode must be "rgb_array" or None, not {quoted(render_mode)}')
-        self.learners, self.reward, self.stop_on_collision = learners, reward, stop_on_collision
+        self.learners, self.reward = learners, reward
         _check(scenario, learners)
         entries = scenario.spec.robots
         self.entries = {entry.name: entry for entry in entries}
@@ -52,14 +53,15 @@ class Task:
         self.observation_spaces: dict[str, Space[Any]] = {}
         setup = self.setup(scenario.spec.seed)
         participants = {participant.entry.name: participant for participant in setup.participants}
-        fps = 1 / setup.simulation.world.parameters.cycle_time
-        self.metadata = {"render_modes": RENDER_MODES, "render_fps": round(fps, 6)}
+        cycle_time = setup.simulation.world.parameters.cycle_time
+        self.ending = Ending(bool(stop_on_collision), scenario.spec.time_limit, cycle_time)
+        self.metadata = {"render_modes": RENDER_MODES, "render_fps": round(1 / cycle_time, 6)}
         for name in learners:
             if participants[name].robot.type is BodyType.REAL:
                 raise InputError(
                     f"{quoted(name)} is a Real body, which has no motors to learn with"
                 )
-            shape = Observer(participants[name].briefing).observe(Measures(0)).shape
+            shape = (spec_of(participants[name].briefing).size,)
             self.observation_spaces[name] = Box(-1, 1, shape, np.float32)
         self.action_spaces: dict[str, Space[Any]] = {name: Box(-1, 1, (2,)) for name in learners}
 

@@ -13,7 +13,7 @@ from gymnasium.error import ResetNeeded
 from gymnasium.vector import SyncVectorEnv
 from gymnasium.wrappers import TimeLimit
 
-from simagents.drivers.policy import Observation, orders
+from simagents.policy import Observation, orders
 from simprotocol import InputError
 from simserver.experiments.learning.arrays.episodes import Episodes, Steps, obstacle_to_arrays
 from simserver.experiments.learning.episode import Step, render
@@ -21,8 +21,6 @@ from simserver.experiments.learning.single import NOT_BEGUN, WheelchairEnv
 from simserver.experiments.learning.task import loaded
 from simserver.scenarios.loading import Scenario
 from simsupport.jit import Array
-
-_LARGEST = 1e300  # of an action's numbers, as for a joystick
 
 
 class WheelchairVectorEnv(SyncVectorEnv):
@@ -102,7 +100,7 @@ class WheelchairVectorEnv(SyncVectorEnv):
         """All are checked before any is given, so that a bad one changes nothing."""
         with suppress(TypeError, ValueError):
             rows = np.asarray(actions, float)
-            if rows.shape == (self.num_envs, 2) and np.abs(rows).max() < _LARGEST:
+            if rows.shape == (self.num_envs, 2) and np.isfinite(rows).all():
                 return rows
         given = list(actions) if np.iterable(actions) else []
         if len(given) != self.num_envs:

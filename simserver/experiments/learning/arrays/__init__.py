@@ -1,1 +1,1 @@
-"""Many episodes at once, in arrays: what `episode.py` does for one, to the last bit."""
+"""Many episodes at once, in arrays that one compiled call steps."""

@@ -8,21 +8,19 @@ import numpy as np
 import shapely
 
 from simagents.catalog import BUNDLED
-from simagents.drivers import policy
+from simagents.policy import MEMORY, POSE, spec_of
 from simprotocol import BodyType, Lab, Pose, Robot
-from simprotocol.binding.message import unchecked
 from simprotocol.errors import quoted
 from simserver.engine.copies import Copies
 from simserver.engine.data import Data
 from simserver.engine.motion.starts import placed_body, starting_pose
 from simserver.engine.space.walls import index_walls
-from simserver.experiments.learning.arrays.observing import FIELDS, Plan, plan_of
-from simserver.experiments.learning.arrays.stepping import LEARNER, rules_of, step_worlds
+from simserver.experiments.learning.arrays.stepping import Learners, rules_of, step_worlds
 from simserver.experiments.learning.arrays.threads import most_threads, run_together, shares
 from simserver.experiments.learning.canvas import Canvas, Frame
+from simserver.experiments.learning.outcomes import LEARNER, pass_goals, pose_of
 from simserver.experiments.learning.rewards import Outcome, default_reward
 from simserver.experiments.learning.task import Task
-from simserver.judging.goals import GoalProgress
 from simserver.runner.setup import Participant
 from simserver.scenarios.clutter import Strewer
 from simserver.scenarios.loading import Scenario, blaming
@@ -57,12 +55,9 @@ def obstacle_to_arrays(task: Task) -> str | None:
         return "the scenario is a contest"
     if world.profile.gps_shift and world.parameters.gps:
         return "the GPS has a secret origin"
-    data, learner = _original(task)
+    _, learner = _original(task)
     if learner.robot.type is not BodyType.SIMULATED:
         return f"{quoted(name)} is a {learner.robot.type} body"
-    is_bundled = all(getattr(each, "__module__", "") == policy.__name__ for each in policy.SENSORS)
-    if not is_bundled or task.observation_spaces[name].shape != (_plan_of(data, learner).size,):
-        return "policy.SENSORS was changed"
     return None
 
 
@@ -71,11 +66,6 @@ def _original(task: Task) -> tuple[Data, Participant]:
     setup = task.setup(task.scenario.spec.seed)
     learner = next(each for each in setup.participants if each.entry.name in task.learners)
     return setup.simulation.data, learner
-
-
-def _plan_of(data: Data, learner: Participant) -> Plan:
-    member = data.members[learner.id]
-    return plan_of(learner.briefing, member.layout, data.sensors.starts[member.index])
 
 
 class Episodes:
@@ -91,19 +81,25 @@ class Episodes:
         self._only_boxes_differ = bool(
             clutter and clutter.gap > data.bodies["reach"].max() and not data.world.lab.floors
         )
-        fields = FIELDS - {"compass"} if data.world.profile.gps_heading else FIELDS
+        spec = spec_of(learner.briefing)
+        fields = {feature.field for feature in (*POSE, *spec.features)}
+        if data.world.profile.gps_heading:
+            fields.remove("compass")  # It would never be looked at.
         self._copies = Copies(data, count, learner.id, fields, share_walls=not clutter)
-        row = data.members[learner.id].index
-        self._rules = rules_of(learner.robot, row, self._goals, self._cycle_time)
-        self._plan = _plan_of(data, learner)
+        self._rules = rules_of(learner.briefing, data)
         self._floors = [_Floor(task.scenario, data.seed, self.robot)] * count
         # Only a box within a goal's circle can part a robot from it, and else one floor serves.
         may_hide_goals = clutter and any(goal.radius >= clutter.gap for goal in self._goals)
         self._common_floor = None if may_hide_goals else self._floors[0]
         self._threads = most_threads()
-        self._learners = np.zeros(count, LEARNER)
-        self._actions = np.zeros((count, 2))
-        self.observations = np.zeros((count, self._plan.size), np.float32)
+        self.observations = np.zeros((count, spec.size), np.float32)
+        self._learners = Learners(
+            actions=np.zeros((count, 2)),
+            states=np.zeros(count, LEARNER),
+            memories=np.zeros(count, MEMORY),
+            readings=np.zeros((count, self._rules.sources["length"].sum())),
+            observations=self.observations,
+        )
         self.has_begun, self.is_going = np.zeros(count, bool), np.zeros(count, bool)
         with notice_if_compiling("compiling the worlds' step; it is kept for the next time"):
             self._run(0, 0)
@@ -112,7 +108,7 @@ class Episodes:
         """The next step of each is its cycle 0."""
         rows, seeds = np.array(worlds), list(map(int, seeds))
         self._copies.restart(rows, seeds)
-        self._learners.view(np.uint8).reshape(-1, LEARNER.itemsize)[rows] = 0
+        self._learners.states[rows] = self._learners.memories[rows] = 0
         self.is_going[rows] = False  # in case a seed's boxes do not fit
         if strewer := self._task.scenario.strewer:
             for world, seed in zip(worlds, seeds, strict=True):
@@ -122,25 +118,23 @@ class Episodes:
     def step(self, actions: Array | None, first: int, end: int) -> Steps:
         """Of the worlds from `first` up to `end`. Only restarted ones can do without actions."""
         if actions is not None:
-            self._actions[first:end] = actions
+            self._learners.actions[first:end] = actions
         self._run(first, end)
-        learners, times = self._learners[first:end], self._copies.times[first:end]
-        for index in learners["may_be_at_goal"].nonzero()[0].tolist():
+        states, times = self._learners.states[first:end], self._copies.times[first:end]
+        for index in states["may_be_at_goal"].nonzero()[0].tolist():
             self._pass_goals(first + index)
-        has_moved, collided = times > 0, learners["collided"]
-        arrived = learners["goal"] >= max(len(self._goals), 1)
-        stopped = collided if self._task.stop_on_collision else learners["has_fallen"]
-        has_ended = (arrived | stopped) & has_moved
-        is_late = times * (self._cycle_time + 1e-12) >= self._task.scenario.spec.time_limit
-        is_cut = (is_late & has_moved & ~has_ended) | (times >= self._most_steps)
+        has_moved, arrived = times > 0, states["arrived"].copy()
+        ending = self._task.ending.of(arrived, states["collided"], states["has_fallen"], times)
+        has_ended, is_late = (each & has_moved for each in ending)
+        is_cut = is_late | (times >= self._most_steps)
         self.is_going[first:end] = ~(has_ended | is_cut)
-        rewards = self._rewards(learners, arrived, has_moved)
-        infos = {"reached": arrived, "collisions": learners["collisions"].copy()}
+        rewards = self._rewards(states, has_moved)
+        infos = {"reached": arrived, "collisions": states["collisions"].copy()}
         return Steps(self.observations[first:end].copy(), rewards, has_ended, is_cut, infos)
 
     def render(self, world: int) -> Frame:
         poses = [Pose(body["x"], body["y"], body["heading"]) for body in self._copies.bodies[world]]
-        goals = {self.robot.id: self._goals[self._learners["goal"][world] :]}
+        goals = {self.robot.id: self._goals[self._learners.states["goals_reached"][world] :]}
         return self._floors[world].canvas.frame(zip(self._robots, poses, strict=True), goals)
 
     def _strew(self, world: int, strewer: Strewer, seed: int) -> None:
@@ -160,7 +154,7 @@ class Episodes:
         self._copies.take_walls(world, walls)
 
     def _run(self, first: int, end: int) -> None:
-        common = self._rules, self._plan, self._learners, self._actions, self.observations
+        common = self._rules, self._learners
         run_together(
             [
                 partial(step_worlds, self._copies.for_thread(thread), *common, *share)
@@ -169,28 +163,21 @@ class Episodes:
         )
 
     def _pass_goals(self, world: int) -> None:
-        learner = self._learners[world]
-        goals = self._goals[learner["goal"] :]
-        floor = self._common_floor or self._floors[world]
-        progress = GoalProgress(goals, floor.barriers, self._cycle_time)
-        if self._copies.times[world]:
-            progress.resume(learner["last_pose"].tolist(), float(learner["last_still_for"]))
-        progress.follow(learner["pose"].tolist())
-        learner["goal"] += len(progress.reached)
+        state = self._learners.states.view(np.recarray)[world]
+        walls = (self._common_floor or self._floors[world]).barriers
+        pass_goals(state, self._goals, walls, self._copies.times[world], self._cycle_time)
 
-    def _rewards(self, learners: Array, arrived: Array, has_moved: Array) -> Array:
+    def _rewards(self, states: Array, has_moved: Array) -> Array:
         reward, seconds = self._task.reward, self._cycle_time
-        columns: Any = learners["progress"], arrived, learners["collided"], learners["pose"]
         if reward is default_reward:  # It is plain arithmetic, which serves for whole arrays.
-            outcomes = Outcome._make((*columns[:3], seconds, columns[3]))
-            return np.where(has_moved, reward(outcomes), 0.0)
-        rewards = np.zeros(len(learners))
+            columns: Any = states["progress"], states["arrived"], states["collided"], seconds, None
+            return np.where(has_moved, reward(Outcome(*columns)), 0.0)
+        names = "progress", "arrived", "collided", "x", "y", "heading"
+        rows = zip(*(states[name][has_moved].tolist() for name in names), strict=True)
+        rewards = np.zeros(len(states))
         rewards[has_moved] = [
-            float(reward(Outcome(progress, has_arrived, collided, seconds, pose)))
-            for progress, has_arrived, collided, (x, y, heading) in zip(
-                *(column[has_moved].tolist() for column in columns), strict=True
-            )
-            for pose in [unchecked(Pose, {"x": x, "y": y, "heading": heading})]
+            float(reward(Outcome(progress, arrived, collided, seconds, pose_of(x, y, heading))))
+            for progress, arrived, collided, x, y, heading in rows
         ]
         return rewards
 
