@@ -1,6 +1,6 @@
 """Lets a frozen dataclass make a field only when it is first read.
 
-An agent reads few of its sensors. Making all their readings slows a scenario by a quarter or more.
+An agent reads few of its sensors. Making all their readings slows a scenario by a fifth or more.
 """
 
 from collections.abc import Callable, Iterable
