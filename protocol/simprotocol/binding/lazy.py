@@ -20,7 +20,8 @@ class _LateField:
         field = self._field
         value = instance._make(field.name)
         if value is MISSING:
-            value = field.default if field.default_factory is MISSING else field.default_factory()
+            factory = field.default_factory
+            value = factory() if callable(factory) else field.default
         vars(instance)[field.name] = value
         return value
 
