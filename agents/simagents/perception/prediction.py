@@ -3,7 +3,7 @@
 import math
 
 from simprotocol import FULL_POWER, Actions, Controller, Robot
-from simprotocol.messages.actions import speeds_of, wheel_inputs
+from simprotocol.messages.actions import drivetrain_of, speeds_of, steer
 from simsupport.drive import follow
 
 Inputs = tuple[float, float]  # the left and right wheel's speeds, as parts of the top speed
@@ -25,6 +25,7 @@ class CurveDrive:
 
     def __init__(self, robot: Robot, cycle_time: float) -> None:
         self.robot, self.cycle_time, self._curve = robot, cycle_time, robot.curve or 0.0
+        self._drivetrain = drivetrain_of(robot)
         self.linear = self.angular = 0.0
         self.reaction = 3 * self._curve  # seconds at its speed that slowing to rest amounts to
 
@@ -34,7 +35,7 @@ class CurveDrive:
 
     def step(self, pose: Place, inputs: Inputs) -> Place:
         """Run one cycle, and return where that leads from the pose."""
-        linear, angular = speeds_of(inputs, self.robot)
+        linear, angular = speeds_of(inputs, self._drivetrain)
         self.linear = linear + self._curve * (self.linear - linear)
         self.angular = angular + self._curve * (self.angular - angular)
         return advanced(pose, self.linear * self.cycle_time, self.angular * self.cycle_time)
@@ -42,7 +43,7 @@ class CurveDrive:
     def braking(self) -> Inputs:
         """The inputs that stop it soonest."""
         against = -self._curve / (1 - self._curve)
-        return wheel_inputs(against * self.linear, against * self.angular, self.robot)
+        return steer(against * self.linear, 0.0, against * self.angular, self._drivetrain)[:2]
 
     def orders_for(self, linear: float, angular: float, within: float) -> tuple[float, float]:
         """Speeds that overdrive the lag, to come near these within some seconds."""
@@ -89,7 +90,7 @@ class ControlledDrive(CurveDrive):
         return is_idle and super().is_still
 
     def step(self, pose: Place, inputs: Inputs) -> Place:
-        self._orders = (*self._orders[1:], speeds_of(inputs, self.robot))
+        self._orders = (*self._orders[1:], speeds_of(inputs, self._drivetrain))
         spans = self._overdue, self.cycle_time - self._overdue
         for (linear, angular), span in zip(self._orders, spans, strict=False):
             ramp, self.linear, distance = follow(
