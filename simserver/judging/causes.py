@@ -12,6 +12,7 @@ from simprotocol.errors import quoted
 from simserver.judging.events import Event, place
 from simserver.judging.goals import is_behind_wall
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, party_kind
+from simserver.judging.orders import drawing
 from simserver.judging.record import Track
 from simserver.world import areas
 from simsupport.stance import stance_of
@@ -103,7 +104,7 @@ def missed_goal(track: Track, events: Sequence[Event]) -> Cause:
 
 def _last_words(track: Track) -> str:
     """The text of the agent's last drawing, in which it may say what holds it up."""
-    words = "; ".join(part.text for part in track.orders.drawing() if part.text)
+    words = "; ".join(part.text for part in drawing(track.orders) if part.text)
     return f' Its agent\'s last note was "{words}".' if words else ""
 
 

@@ -1,11 +1,10 @@
 """What an agent ordered and read before a failure, and the slips that its orders give away."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from simprotocol import Actions
-from simserver.judging.order_list import OrderList
-from simserver.judging.record import Track
+from simprotocol import Actions, Draw
+from simserver.judging.record import Orders, Track
 
 _BEFORE = (1.5, 1.0, 0.5, 0.0)  # seconds
 _MOST_SENSORS = 8
@@ -14,8 +13,14 @@ _MOTION = ("left", "right", "linear", "angular", "lateral", "joy_forward", "joy_
 _MOTION_OR_POSE = (*_MOTION, "x", "heading")
 
 
+def drawing(orders: Orders, until: float = math.inf) -> Sequence[Draw]:
+    """What the agent has drawn once that cycle's orders are in."""
+    actions = _latest(orders, ("draw",), until)
+    return (actions and actions.draw) or ()
+
+
 def gave_no_orders(track: Track) -> bool:
-    return bool(track.last) and not _orders(track).latest(*_MOTION_OR_POSE)
+    return bool(track.last) and not _latest(_orders(track), _MOTION_OR_POSE)
 
 
 def slips(track: Track) -> Iterator[str]:
@@ -29,13 +34,13 @@ def slips(track: Track) -> Iterator[str]:
         )
         return
     top = robot.max_speed or 1.0
-    linear, angular = orders.largest("linear"), orders.largest("angular")
+    linear, angular = _largest(orders, "linear"), _largest(orders, "angular")
     if angular > max(_FAR_BEYOND * (top_turn := robot.top_speeds[2]), math.tau):
         yield (
             f"Its agent asked for {angular:.3g} rad/s, and it can turn at {top_turn:.2g} rad/s."
             " Python takes radians a second, and the wire degrees."
         )
-    stick = max(orders.largest("joy_forward"), orders.largest("joy_side"))
+    stick = max(_largest(orders, "joy_forward"), _largest(orders, "joy_side"))
     if stick > _FAR_BEYOND:
         yield f"Its agent pushed the joystick to {stick:.3g}, and that goes from -1 to 1."
     if linear > _FAR_BEYOND * top:
@@ -51,7 +56,7 @@ def before(track: Track, cycle: int) -> Iterator[str]:
     orders = _orders(track)
     rows = [["time, s", "speed, m/s", "order", *names]]
     for row in cycles:
-        held = orders.latest(*_MOTION_OR_POSE, until=row)
+        held = _latest(orders, _MOTION_OR_POSE, until=row)
         head = f"{round(row * track.cycle_time, 3):g}", f"{track.speeds[row]:.2f}"
         ranges = [f"{track.ranges[name][row]:.2f}" for name in names]
         rows.append([*head, _show(held) if held else "none", *ranges])
@@ -60,12 +65,24 @@ def before(track: Track, cycle: int) -> Iterator[str]:
         yield "  " + "  ".join(map(str.rjust, cells, widths))
 
 
-def _orders(track: Track) -> OrderList:
-    if track.exchanges and track.orders.latest("x", "heading"):
+def _orders(track: Track) -> Orders:
+    if track.exchanges and _latest(track.orders, ("x", "heading")):
         # Of an emulated chair, the server hears the odometry and not the orders.
-        given = ((cycle, Actions(linear=v, angular=w)) for cycle, _, (v, w) in track.exchanges)
-        return OrderList(given)
+        return [(cycle, Actions(linear=v, angular=w)) for cycle, _, (v, w) in track.exchanges]
     return track.orders
+
+
+def _latest(orders: Orders, fields: Sequence[str], until: float = math.inf) -> Actions | None:
+    """The last that sets any of these fields, up to and with that cycle."""
+    for cycle, actions in reversed(orders):
+        if cycle <= until and any(getattr(actions, field) is not None for field in fields):
+            return actions
+    return None
+
+
+def _largest(orders: Orders, field: str) -> float:
+    """The greatest absolute value that was ordered for a field."""
+    return max((abs(getattr(actions, field) or 0.0) for _, actions in orders), default=0.0)
 
 
 def _show(actions: Actions) -> str:

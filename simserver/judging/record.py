@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simprotocol import Floor, Goal, Kind, Lab, Robot, Wall
-from simserver.judging.order_list import OrderList
+from simprotocol import Actions, Floor, Goal, Kind, Lab, Robot, Wall
 from simsupport.claims import Claims
 from simsupport.effort import Exchange
 from simsupport.jit import Array
@@ -47,6 +46,7 @@ class Threat(NamedTuple):
     other: int
 
 
+Orders = Sequence[tuple[int, Actions]]  # each with the cycle that it answered
 Contact = Sequence[Touch]  # one bump: the first touch of each party to it
 
 
@@ -80,7 +80,7 @@ class Track:
     ended: int | None = None  # the cycle in which it finished or left, or else the run ended
     # From then on it would have rolled to rest through these rows of a pose and two gaps.
     coast: Array = field(default_factory=lambda: np.zeros((0, 5)))
-    orders: OrderList = field(default_factory=OrderList)
+    orders: Orders = ()
     exchanges: Sequence[Exchange] | None = None  # if something stood between agent and server
     is_assisted: bool = False
     ranges: Mapping[str, Array] = field(default_factory=dict)  # the nearest that each sensor read

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from simprotocol import Draw, Lab, Pose, RobotState, RobotView
+from simserver.judging.orders import drawing
 from simserver.judging.outcome import Outcome
 from simserver.judging.record import Track
 from simserver.judging.result import Result
@@ -132,7 +133,7 @@ def run_of_replay(replay: Replay, name: str) -> Run:
 
 
 def _drawn(track: Track, cycle: int) -> Sequence[Draw]:
-    return track.orders.drawing(cycle - 1)
+    return drawing(track.orders, until=cycle - 1)
 
 
 def _judged(trace: Trace, outcome: Outcome) -> Trace:

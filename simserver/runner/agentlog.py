@@ -8,7 +8,6 @@ import numpy as np
 
 from simprotocol import Actions
 from simserver.engine.data import Data
-from simserver.judging.order_list import OrderList
 from simsupport.jit import Array
 
 # By a reading's field: its name, how many numbers come before its ranges, and their unit.
@@ -37,13 +36,13 @@ class AgentLog:
     def begin(self, ids: Collection[int]) -> None:
         self._ids, self._blocks, self._is_stale = ids, list[_Block](), True
         self._count = 0  # of the last block's pending rows
-        self.orders: dict[int, OrderList] = defaultdict(OrderList)
+        self.orders: dict[int, list[tuple[int, Actions]]] = defaultdict(list)
 
     def note(self, event: str, id: int = 0, actions: Actions | None = None) -> None:
         if not actions:
             self._is_stale |= event in ("enter", "refit", "remove")
         elif id in self._ids:
-            self.orders[id].append(self._data.time, actions)
+            self.orders[id].append((self._data.time, actions))
 
     def before_step(self) -> None:
         if self._is_stale or self._count == len(self._blocks[-1].pending):
