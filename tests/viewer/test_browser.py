@@ -233,3 +233,16 @@ def test_a_map_shows_while_it_grows(browser, tmp_path):
             tab.close()
         finally:
             server.terminate()
+
+
+def test_the_page_shows_the_speed_a_refused_box_and_the_servers_end(browser, tmp_path):
+    port = free_port()
+    with page_process("view", "--port", port) as address:
+        tab = open_tab(browser, address, (800, 700))
+        with serving(room(Wall.box(3, 3, 5, 5), size=8), port=port, speed=2):
+            expect(tab.get_by_text("2 times real time")).to_be_visible()
+            choose(tab, "Selects a body", "Drops an obstacle")
+            click_in_room(tab, 4, 4)
+            expect(tab.get_by_text("nothing was dropped")).to_be_visible()
+            tab.screenshot(path=tmp_path / "refused.png")
+        expect(tab.get_by_text("The server has ended")).to_be_visible()
