@@ -5,12 +5,14 @@ import os
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from pathlib import Path
+from types import FrameType
 from typing import TypeVar
 
+from simagents.catalog import make_agent
+from simagents.drivers.assisted import Assisted
 from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.motion.steering import check_actions
@@ -21,13 +23,9 @@ T = TypeVar("T")
 STARTUP = 4  # times the agent timeout, for loading, preparing and joining
 
 _NO_ORDERS = Actions()
-_PLUMBING = {
-    ("motion", "steering.py"),
-    ("client", "agent.py"),
-    ("simagents", "catalog.py"),
-    ("drivers", "assisted.py"),
-    ("runner", "setup.py"),
-}
+# A traceback leaves out the server, and the modules that only make agents and call them.
+_PLUMBING = {answer.__module__, make_agent.__module__, Assisted.__module__}
+_MOST_FRAMES = 12
 
 
 class AgentFailure(Exception):
@@ -55,7 +53,7 @@ class Supervisor:
             self.busy = None
 
     def crash(self, name: str, error: BaseException) -> AgentFailure:
-        frames = _users_frames(traceback.extract_tb(error.__traceback__))
+        frames = _users_frames(traceback.walk_tb(error.__traceback__))
         last = "".join(traceback.format_exception_only(error)).rstrip()
         # Noted at once: the run may end before this has unwound its thread.
         self._error = AgentFailure(f"{name}: the agent crashed:\n{frames}{last}")
@@ -80,8 +78,8 @@ class Supervisor:
         if self._error:
             raise self._error
         if (busy := self.busy) and self._is_overdue(busy):
-            stack = traceback.extract_stack(sys._current_frames().get(thread.ident or 0))
-            frames = _users_frames(stack).rstrip()
+            innermost = sys._current_frames().get(thread.ident or 0)
+            frames = _users_frames(reversed(list(traceback.walk_stack(innermost)))).rstrip()
             raise AgentFailure(
                 f"{busy[0]}: the agent hangs; after {busy[1]:g} s it is at:\n{frames}"
             )
@@ -143,18 +141,22 @@ class Supervised:
         return actions if actions.time is None else replace(actions, time=None)
 
 
+def _module_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__"))
+
+
 def _is_ours(error: BaseException) -> bool:
-    return "simagents" in Path(traceback.extract_tb(error.__traceback__)[-1].filename).parts
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return _module_of(frame).startswith("simagents.")
 
 
-def _users_frames(frames: traceback.StackSummary) -> str:
-    """From the agent's own code on."""
-    entries = [index for index, f in enumerate(frames) if f.filename == __file__]
-    inner = frames[entries[-1] + 1 :] if entries else frames
-    shown = [
-        frame
-        for frame in inner
-        if not frame.filename.startswith("<frozen")
-        and Path(frame.filename).parts[-2:] not in _PLUMBING
-    ]
-    return "".join(traceback.format_list(shown[-12:]))
+def _users_frames(frames: Iterable[tuple[FrameType, int]]) -> str:
+    """From the agent's own code on. The frames come with their lines, the outermost first."""
+    shown: list[tuple[FrameType, int]] = []
+    for frame, line in frames:
+        module, is_importer = _module_of(frame), frame.f_code.co_filename.startswith("<frozen")
+        if module == __name__:
+            shown.clear()
+        elif not (module.startswith("simserver.") or module in _PLUMBING or is_importer):
+            shown.append((frame, line))
+    return "".join(traceback.StackSummary.extract(shown[-_MOST_FRAMES:]).format())
