@@ -1,8 +1,6 @@
 from hypothesis import HealthCheck, settings
 
-from simserver import Simulation, load_world
 from simserver.engine.warmup import compile_engine
-from simserver.server.compiling import warm_up_server
 from tests.validation.table import Writer, row  # noqa: F401 - a fixture
 
 settings.register_profile(
@@ -27,4 +25,3 @@ def pytest_configure(config):
 def pytest_sessionstart(session):
     """Compile once, before the workers start and any test's timeout runs."""
     compile_engine()
-    warm_up_server(Simulation(load_world()).data)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Generator, Sequence
-from functools import partial
+from concurrent.futures import Future
 
 from simserver.engine.simulation import Simulation
 from simserver.judging.result import Result
@@ -10,7 +10,7 @@ from simserver.recording.attach import Outputs
 from simserver.runner.running import play
 from simserver.scenarios.loading import Scenario
 from simserver.server.settings import Settings
-from simsupport.workers import WorkerDied, Workers
+from simsupport.workers import WorkerDied, Workers, helping
 
 Run = tuple[Scenario, int]  # with its seed
 
@@ -28,15 +28,28 @@ def play_all(
     if settings.port or any(entry.is_remote and not entry.command for entry in entries):
         processes = 1  # They take turns on one port, or with one program that the user starts.
 
-    def here(run: Run) -> Result:
+    def here(run: Run, then: Callable[[], None] = lambda: None) -> Result:
         def begin(simulation: Simulation) -> None:
-            workers.start(processes - 1)  # only now, when they will find the kernels compiled
+            then()
             on_start(run[0], simulation)
 
         return play(*run, settings, udp, outputs=outputs, on_start=begin)
 
-    with Workers(partial(_in_worker, settings, udp), runs) as workers:
-        for (scenario, seed), future in zip(runs, workers.results(here), strict=True):
+    if (count := min(processes, len(runs)) - 1) == 0:
+        yield from map(here, runs)
+        return
+    with Workers(count) as workers:
+        others, futures = runs[1:], list[Future[Result]]()
+
+        def hand_out() -> None:
+            if not futures:
+                for _ in range(count):
+                    workers.submit(_get_ready)
+                futures.extend(workers.submit(_in_worker, run, settings, udp) for run in others)
+
+        yield here(runs[0], hand_out)  # Only once it begins will they find its kernels compiled.
+        hand_out()  # It may have failed before that.
+        for (scenario, seed), future in zip(others, helping(others, futures, here), strict=True):
             try:
                 yield future.result()
             except WorkerDied as status:
@@ -44,7 +57,11 @@ def play_all(
                 yield Result(scenario.name, seed, False, failures=[cause])
 
 
-def _in_worker(settings: Settings, udp: bool, run: Run) -> Result:
+def _get_ready() -> None:
+    """A worker imports this file for it. So no short run waits for a worker that is starting."""
+
+
+def _in_worker(run: Run, settings: Settings, udp: bool) -> Result:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("simagents").setLevel(logging.INFO)
     return play(*run, settings, udp)

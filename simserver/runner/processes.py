@@ -15,12 +15,13 @@ from contextlib import contextmanager, suppress
 import psutil
 
 _MARK = "SIMSERVER_RUN"
+_WORKER_OF = "SIMSERVER_WORKER_OF"  # as in simsupport.workers, which is slow to import
 
 
 @contextmanager
 def ending_processes() -> Iterator[None]:
     mark = f"{_MARK}_{uuid.uuid4().hex.upper()}"
-    command = [sys.executable, "-P", __file__, mark]
+    command = [sys.executable, "-P", __file__, mark, str(os.getpid())]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
     ):
@@ -31,13 +32,19 @@ def ending_processes() -> Iterator[None]:
             del os.environ[mark]
 
 
-def _marked(mark: str) -> set[psutil.Process]:
+def _marked(mark: str, runner: str) -> set[psutil.Process]:
     found = set()
     for process in psutil.process_iter():
         with suppress(psutil.Error, OSError):
-            if mark in process.environ():
+            if mark in process.environ() and not _serves_other_runs(process, runner):
                 found |= {process, *process.children(recursive=True)}
     return found
+
+
+def _serves_other_runs(process: psutil.Process, runner: str) -> bool:
+    """The runner's workers and their resource trackers end by themselves when it does."""
+    is_tracker = ".resource_tracker import main" in " ".join(process.cmdline())
+    return is_tracker or process.environ().get(_WORKER_OF) == runner
 
 
 if __name__ == "__main__":
@@ -45,7 +52,7 @@ if __name__ == "__main__":
     list(psutil.process_iter())  # It keeps them, which shortens the run's wait at the end.
     sys.stdin.read()
     for _ in range(10):  # until none has had the time to start another
-        if not (processes := _marked(sys.argv[1])):
+        if not (processes := _marked(*sys.argv[1:])):
             break
         for process in processes:
             with suppress(psutil.Error):

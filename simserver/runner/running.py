@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from simagents.catalog import BUNDLED
 from simserver.engine.simulation import Simulation
-from simserver.engine.warmup import TOUCHES, jobs_for
+from simserver.engine.warmup import jobs_for
 from simserver.judging.outcome import Outcome
 from simserver.judging.result import STOPPED, Result
 from simserver.judging.verdict import judge
@@ -62,8 +62,7 @@ def play(
         try:
             setup = supervisor.run(lambda: Setup(scenario, seed, supervisor))
             is_served = bool(udp or serve or any(entry.is_remote for entry in spec.robots))
-            # Without a clock, a first contact may wait.
-            warm_up(*jobs_of(setup), *[TOUCHES] * is_served)
+            warm_up(*jobs_of(setup, is_served))
             keep = cleanup.enter_context(outputs.attached(setup.simulation, losses.append))
             on_start(setup.simulation)
             monitor = watching = Monitor(setup)
@@ -87,9 +86,9 @@ def play(
     return replace(result, passed=False, failures=result.failures + losses) if losses else result
 
 
-def jobs_of(setup: Setup) -> list[Job]:
+def jobs_of(setup: Setup, is_served: bool = False) -> list[Job]:
     """What must be compiled to play it."""
-    return [*setup.jobs, *jobs_for(setup.simulation.data, SAMPLING)]
+    return [*setup.jobs, *jobs_for(setup.simulation.data, is_served), SAMPLING]
 
 
 def _runs_users_code(entry: Entry) -> bool:

@@ -1,73 +1,75 @@
-"""How numba compiles kernels."""
+"""Hands kernels and helpers to numba. No other file imports it."""
 
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
 import numba
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.types.misc import unliteral
-from numba.core.typing.templates import infer_global
-from numba.extending import overload
+from numba.extending import overload, register_jitable, typeof_impl
 
-from simsupport.kernel_cache import cache_folder
+from simsupport.kernel_cache import Locator, is_safe_to_read
 
-Function = Callable[..., Any]
+# `_nrt` is numba's switch for counting references to arrays, as `register_jitable` describes it.
+# Kernels allocate nothing, and with the counting many worlds step at about half the speed.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-# Kernels allocate nothing, so they run without numba's runtime and its reference counting.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-_TRIED = {(0, 68)}  # the versions of numba whose private parts `shortcuts` is known to fit
-
-if numba.version_info.short in _TRIED:
-    from simsupport.shortcuts import QuickCompiler
-
-    _OPTIONS["pipeline_class"] = QuickCompiler
-
-_declared: dict[Function, Any] = {}
+_dispatchers: list[Any] = []
+_configuring = threading.Lock()
 
 
-def dispatcher(function: Function, options: dict[str, Any], helpers: list[Any]) -> Any:
-    """First `helpers` are told to numba, and leave the list."""
-    with global_compiler_lock:
+def declare(kernel_class: type, helpers: deque[Any]) -> None:
+    """Let compiled code call kernels, and these helpers, which leave the queue."""
+    with _configuring:
+        typeof_impl.register(kernel_class)(_type_of_kernel)
         while helpers:
-            _declare(*helpers.pop())
-        if "inline" in options:
-            return numba.njit(**options)(function)
-        folder = cache_folder(function)
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            _register(helpers.popleft())
+
+
+def _type_of_kernel(kernel: Any, context: object) -> Any:
+    return numba.typeof(kernel.dispatcher)
+
+
+def _register(helper: Any) -> None:
+    # Without `_nrt`, numba lets a function return only the very arrays that it was given.
+    options = _OPTIONS | {"forceinline": helper.inline, "_nrt": helper.returns_array}
+    if helper.choose:
+        overload(helper.function, jit_options=options, strict=False)(helper.choose)
+    else:
+        register_jitable(**options)(helper.function)
+
+
+def dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    """numba's form of a kernel, which compiles it or loads it when it is called."""
+    with _configuring:
+        jit = numba.njit(cache=is_safe_to_read(function), **_OPTIONS, **options)
+        users_locators = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{Locator.__module__}.{Locator.__name__}"
         try:
-            return _lazily_compiled(function, cache=True, **options)
-        except RuntimeError:
-            return _lazily_compiled(function, **options)
+            _dispatchers.append(jit(function))
         finally:
-            numba.config.CACHE_DIR = users_folder
+            numba.config.CACHE_LOCATOR_CLASSES = users_locators
+        return _dispatchers[-1]
 
 
-def _declare(helper: Function, is_pasted: bool, choose: Function | None) -> None:
-    options = {"forceinline": is_pasted, "no_cpython_wrapper": True}
-    if choose:
-        overload(helper, jit_options=_OPTIONS | options, strict=False)(choose)
-    elif helper not in _declared:
-        # `register_jitable` would compile it anew for each kind of caller.
-        _declared[helper] = _lazily_compiled(helper, **options)
-        infer_global(helper, numba.typeof(_declared[helper]))
+def call_without_saving(dispatcher: Any, arguments: Sequence[Any]) -> Any:
+    """Goes on with a call that numba gave up because it could not write to the cache.
+
+    It keeps in memory what it failed to save, so each try gets one kernel further.
+    """
+    while True:
+        before = _count_compiled()
+        try:
+            return dispatcher(*arguments)
+        except OSError:
+            if _count_compiled() == before:
+                raise
 
 
-def _lazily_compiled(function: Function, **options: Any) -> Any:
-    made = numba.njit(**_OPTIONS, **options)(function)
-    all_forms = made.get_call_template
-
-    def exact_form(types: Any, named: Any) -> Any:
-        # With a constant, it would be compiled anew for that very number.
-        template, signature, types, named = all_forms([*map(unliteral, types)], named)
-        template.cases = [made.overloads[tuple(types)].signature]  # Weighing the others may warn.
-        return template, signature, types, named
-
-    made.get_call_template = exact_form
-    return made
+def _count_compiled() -> int:
+    return sum(len(each.signatures) for each in _dispatchers)
 
 
 class _Listener(event.Listener):  # type: ignore[misc]

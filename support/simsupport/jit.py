@@ -1,14 +1,20 @@
-"""How a function is marked for compiling. numba is imported only when a kernel is first called."""
+"""How a function is marked for compiling. numba is imported only when a kernel is first called.
+
+Compiled code allocates nothing, and divides by zero as numpy does.
+"""
 
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, cached_property, update_wrapper
+from contextlib import ExitStack, contextmanager
+from functools import cache, cached_property, partial, update_wrapper
 from time import perf_counter
-from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 import numpy.typing as npt
+
+from simsupport.kernel_cache import seal, unsealed
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,44 +27,66 @@ _WORTH_COMPILING = 0.1  # seconds spent in Python
 
 class Helper(NamedTuple):
     function: Callable[..., Any]
-    is_pasted: bool = True  # into each caller, which is faster to run and slower to compile
+    inline: bool = True
+    returns_array: bool = False
     choose: Callable[..., Any] | None = None
 
 
-_helpers: list[Helper] = []  # not yet told to numba
+_new_helpers: deque[Helper] = deque()  # not yet told to numba
 
 
 class Kernel:
     """Stands for a function's compiled form, to Python and to other kernels."""
 
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+    inline = False  # into the kernels that call it
+
+    def __init__(self, function: Callable[..., Any], nogil: bool) -> None:
         update_wrapper(self, function)
-        self.py_func, self.targetoptions = function, options  # the names that numba looks for
+        self.py_func, self.nogil = function, nogil
 
     @cached_property
     def dispatcher(self) -> Any:
         from simsupport import compiler
 
-        return compiler.dispatcher(self.py_func, self.targetoptions, _helpers)
+        compiler.declare(Kernel, _new_helpers)
+        return compiler.dispatcher(self.py_func, nogil=self.nogil, forceinline=self.inline)
 
     @property
-    def _numba_type_(self) -> Any:
-        return self.dispatcher._numba_type_
+    def signatures(self) -> list[Any]:
+        """The types that it has been compiled for."""
+        return list(self.dispatcher.signatures)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.dispatcher(*arguments)
+        try:
+            result = self.dispatcher(*arguments)
+        except OSError:  # Only the cache touches files, and that is before the kernel runs.
+            from simsupport import compiler
+
+            result = compiler.call_without_saving(self.dispatcher, arguments)
+        if unsealed:
+            seal()
+        return result
 
     def __reduce__(self) -> str:
         """A copy or a pickle names it, as it would a function."""
         return self.py_func.__qualname__
 
 
-class _Slicer(Kernel):
+class _SeldomKernel(Kernel):
+    _spent = 0.0
+
     def __call__(self, *arguments: Any) -> Any:
-        return self.py_func(*arguments)
+        if self._spent > _WORTH_COMPILING or "dispatcher" in vars(self):
+            return super().__call__(*arguments)
+        began = perf_counter()
+        result = self.py_func(*map(with_attributes, arguments))
+        self._spent += perf_counter() - began
+        return result
 
 
 class _CycleKernel(Kernel):
+    inline = True
+
     @cached_property
     def _repeated(self) -> "Repeated":
         return Repeated(self)
@@ -67,16 +95,77 @@ class _CycleKernel(Kernel):
         return self._repeated.call(*arguments)
 
 
-class _SeldomKernel(Kernel):
-    _spent = 0.0
+class Repeated:
+    """For calls of a kernel whose arguments always have the same types. Only the first checks.
 
-    def __call__(self, *arguments: Any) -> Any:
-        if self._spent > _WORTH_COMPILING or "dispatcher" in vars(self):
-            return self.dispatcher(*arguments)
-        began = perf_counter()
-        result = self.py_func(*map(with_attributes, arguments))
-        self._spent += perf_counter() - began
+    numba takes longer to find the type of a scene than a kernel takes to move one body.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._kernel = cast(Kernel, function)
+        self.call: Callable[..., Any] = self._first
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Repeated, (self._kernel,)
+
+    def _first(self, *arguments: Any) -> Any:
+        result = Kernel.__call__(self._kernel, *arguments)
+        if len(signatures := self._kernel.signatures) == 1:
+            self.call = self._kernel.dispatcher.compile(signatures[0])
         return result
+
+
+@overload
+def kernel(function: F) -> F: ...
+@overload
+def kernel(
+    *, nogil: bool = ..., seldom: bool = ..., each_cycle: bool = ...
+) -> Callable[[F], F]: ...
+def kernel(
+    function: Any = None, *, nogil: bool = False, seldom: bool = False, each_cycle: bool = False
+) -> Any:
+    """Compile a function that Python calls, and keep it in the cache.
+
+    With `nogil`, other threads run meanwhile. A `seldom` one stays Python until that has cost some
+    time, so it must give the same either way. One for `each_cycle` is quick to call: it is inlined
+    into other kernels, and Python's calls are `Repeated`, so its arguments' types must not change.
+    """
+    kind = _SeldomKernel if seldom else _CycleKernel if each_cycle else Kernel
+    return kind(function, nogil) if function else partial(kind, nogil=nogil)
+
+
+@overload
+def helper(function: F) -> F: ...
+@overload
+def helper(*, inline: bool = ..., returns_array: bool = ...) -> Callable[[F], F]: ...
+def helper(function: Any = None, *, inline: bool = True, returns_array: bool = False) -> Any:
+    """Compile a function into the kernels that call it. Called from Python, it stays Python.
+
+    A large one that most cycles skip is quicker to compile with `inline=False`. One that returns
+    part of an array must say so.
+    """
+
+    def mark(function: F) -> F:
+        _new_helpers.append(Helper(function, inline, returns_array))
+        return function
+
+    return mark(function) if function else mark
+
+
+def helper_by_type(choose: Callable[..., Any]) -> Callable[..., Any]:
+    """A helper for kernels only. `choose` gets its arguments' types, and returns its code."""
+
+    def stub(*arguments: Any) -> Any:
+        raise TypeError(f"only a kernel can call {choose.__name__}")
+
+    _new_helpers.append(Helper(stub, choose=choose))
+    return stub
+
+
+def compiled(function: F) -> F:
+    """A `seldom` kernel that is compiled from now on."""
+    cast(Kernel, function).dispatcher  # noqa: B018 - Once it has one, it uses it.
+    return function
 
 
 def with_attributes(value: Any) -> Any:
@@ -86,86 +175,31 @@ def with_attributes(value: Any) -> Any:
     return value.view(np.recarray) if isinstance(value, np.ndarray) and value.dtype.names else value
 
 
-def kernel(function: F) -> F:
-    """Compile a function that Python calls, and keep it on disk if any folder can be written."""
-    return cast(F, Kernel(function))
-
-
-def cycle_kernel(function: F) -> F:
-    """A kernel whose arguments always have the same types, so that only its first call checks."""
-    return cast(F, _CycleKernel(function))
-
-
-def kernel_for_threads(function: F) -> F:
-    """A kernel that lets other threads run meanwhile."""
-    return cast(F, Kernel(function, nogil=True))
-
-
-def seldom_kernel(function: F) -> F:
-    """A kernel that stays Python until that has cost some time. Both must give the same."""
-    return cast(F, _SeldomKernel(function))
-
-
-def helper(function: F) -> F:
-    """Compile a function into the kernels that call it. Called from Python, it stays Python."""
-    _helpers.append(Helper(function))
-    return function
-
-
-def rare_helper(function: F) -> F:
-    """A large helper that most cycles do not call, and that is therefore compiled only once."""
-    _helpers.append(Helper(function, is_pasted=False))
-    return function
-
-
-def helper_by_type(choose: Callable[..., Any]) -> Callable[..., Any]:
-    """A helper for kernels only. `choose` gets its arguments' types, and returns its code."""
-
-    def stub(*arguments: Any) -> Any:
-        raise TypeError(f"only a kernel can call {choose.__name__}")
-
-    _helpers.append(Helper(stub, choose=choose))
-    return stub
-
-
-def slicer(function: F) -> F:
-    """A helper that returns part of an array, which only works if its body is pasted in."""
-    return cast(F, _Slicer(function, inline="always"))
-
-
-def compiled(function: F) -> F:
-    """A kernel without the shortcut of `seldom_kernel`."""
-    return cast(F, cast(Kernel, function).dispatcher)
-
-
-class Repeated:
-    """For calls of a kernel whose arguments always have the same types. Only the first checks."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._dispatcher = function, cast(Kernel, function).dispatcher
-        self.call: Callable[..., Any] = self._first
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Repeated, (self._function,)
-
-    def _first(self, *arguments: Any) -> Any:
-        result, forms = self._dispatcher(*arguments), list(self._dispatcher.overloads.values())
-        self.call = forms[0].entry_point if len(forms) == 1 else self._dispatcher
-        return result
-
-
 @contextmanager
 def notice_if_compiling(text: str) -> Iterator[None]:
     """Say what the wait is for, if the cache does not have the kernels."""
-    from rich.console import Console
-
     from simsupport.compiler import on_compiling
 
-    console = Console(stderr=True)
-    spinner = console.status(text)
-    show = spinner.start if console.is_terminal else lambda: print(text, file=sys.stderr)
-    try:
-        with on_compiling(cache(show)):
+    with ExitStack() as shown, on_compiling(cache(lambda: shown.enter_context(notice(text)))):
+        yield
+
+
+@contextmanager
+def notice(text: str) -> Iterator[None]:
+    """Say what the wait is for, with a spinner on a terminal."""
+    from rich.console import Console
+
+    if (console := Console(stderr=True)).is_terminal:
+        with console.status(text):
             yield
-    finally:
-        spinner.stop()
+    else:
+        print(text, file=sys.stderr)
+        yield
+
+
+# The former names, until their users are renamed.
+cycle_kernel = kernel(each_cycle=True)
+kernel_for_threads = kernel(nogil=True)
+seldom_kernel = kernel(seldom=True)
+rare_helper = helper(inline=False)
+slicer = helper(returns_array=True)

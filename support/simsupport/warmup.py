@@ -5,20 +5,18 @@ what they compile in the cache, from which this one loads it.
 """
 
 import gc
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
-from simsupport.jit import notice_if_compiling
-from simsupport.kernel_cache import cache_folder
-from simsupport.workers import Workers, cores
+from simsupport.jit import notice
+from simsupport.kernel_cache import cache_folder, is_writable
 
 Job = tuple[Any, ...]
 
-_MOST_WORKERS = 3  # More would not help: the longest job takes a third of the time.
-_NOTICE = "compiling what this needs; it is kept for the next time"
+MOST_WORKERS = 3  # More would not help: the longest job takes a third of the time.
+NOTICE = "compiling what this needs; it is kept for the next time"
 
 _done: set[Job] = set()
 _put_off: ContextVar[list[Job] | None] = ContextVar("put_off", default=None)
@@ -29,46 +27,41 @@ class _NotCached(Exception):
 
 
 def warm_up(*jobs: Job) -> None:
-    """Give the longest first."""
+    """Load or compile the kernels of these jobs. Give the longest first."""
     if (later := _put_off.get()) is not None:
         later += jobs
-    elif needed := not_done(jobs):
-        with Workers(_run, needed[1:]) as workers:
+        return
+    load_cached(jobs)
+    if missing := not_done(jobs):
+        with notice(NOTICE):
+            _share(missing)
+            for job in not_done(missing):  # A job that failed fails again, and then says why.
+                run_job(job)
 
-            def share() -> None:
-                workers.start(min(cores() - 1, _MOST_WORKERS))
 
-            if not cache_folder(needed[0][0]).exists():  # A worker takes a while to get ready.
-                share()
-            from simsupport.compiler import on_compiling
+def _share(jobs: Sequence[Job]) -> None:
+    """Between this process and workers, if there are cores for them and a cache to meet in."""
+    from simsupport.workers import Workers, cores, helping
 
-            with notice_if_compiling(_NOTICE), on_compiling(share):
-                _run(needed[0])
-                list(workers.results(_run))
-                for job in not_done(needed):  # A job that failed fails again, and then says why.
-                    _run(job)
+    count = min(cores() - 1, MOST_WORKERS, len(jobs) - 1)
+    if count and is_writable(cache_folder(jobs[0][0])):
+        with Workers(count) as workers:
+            futures = [workers.submit(run_job, job) for job in jobs[1:]]
+            run_job(jobs[0])
+            list(helping(jobs[1:], futures, run_job))
 
 
 def load_cached(jobs: Sequence[Job]) -> None:
     """Do those that need no compiling."""
-    from simsupport.compiler import on_compiling
 
     def refuse() -> None:
         raise _NotCached
 
-    with on_compiling(refuse):
-        for job in not_done(jobs):
-            with suppress(_NotCached):
-                _run(job)
-
-
-def warm_up_apart(jobs: Sequence[Job]) -> None:
-    """In other processes alone: the compiler would keep Python's lock from this one's threads."""
-    with Workers(_run_gently, not_done(jobs)) as workers:
-        workers.start(min(cores(), _MOST_WORKERS))
-        workers.wait()
     for job in not_done(jobs):
-        _run(job)
+        from simsupport.compiler import on_compiling
+
+        with suppress(_NotCached), on_compiling(refuse):
+            run_job(job)
 
 
 @contextmanager
@@ -85,13 +78,7 @@ def not_done(jobs: Sequence[Job]) -> list[Job]:
     return [job for job in dict.fromkeys(jobs) if job not in _done]
 
 
-def _run_gently(job: Job) -> None:
-    if hasattr(os, "nice"):
-        os.nice(2)
-    _run(job)
-
-
-def _run(job: Job) -> None:
+def run_job(job: Job) -> None:
     was_collecting = gc.isenabled()
     gc.disable()  # The compiler makes millions of objects, which each collection would visit.
     try:

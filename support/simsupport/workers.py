@@ -1,131 +1,158 @@
-"""Shares tasks between this process and others that it starts, to use every core.
+"""Worker processes on this machine. loky starts them without running the user's script again."""
 
-`multiprocessing` would run the user's main script again in each, and leave this process idle.
-"""
-
+import multiprocessing
 import os
-import pickle
+import re
 import signal
-import subprocess
 import sys
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
-from queue import SimpleQueue
-from threading import Thread
-from typing import IO, Any, Generic, Self, TypeVar
+from multiprocessing.connection import Connection
+from typing import Any, Self, TypeVar
+
+import loky
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_IS_WORKER = "SIMSERVER_WORKER"
+WORKER_OF = "SIMSERVER_WORKER_OF"  # In a worker's environment, this is its parent's process id.
+# Without it, a new Python would take a `random.py` in the user's folder for its own.
+_SAFE_PATH = "PYTHONSAFEPATH"
 
 
 def cores() -> int:
     """Those that this process may use. A worker has one, since the others are taken."""
-    if _IS_WORKER in os.environ:
-        return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return 1 if WORKER_OF in os.environ else int(loky.cpu_count())
 
 
 class WorkerDied(Exception):
     """Its argument is the exit status."""
 
 
-class Workers(Generic[Task, Result]):
-    """`work`, the tasks and their results must pickle. Leaving the context ends the workers."""
+class NoWorker(Exception):
+    """The system cannot start one. Its argument is the reason."""
 
-    def __init__(self, work: Callable[[Task], Result], tasks: Sequence[Task]) -> None:
-        self._work, self._futures = work, [Future[Result]() for _ in tasks]
-        self._waiting = deque(zip(tasks, self._futures, strict=True))
-        self._processes: list[subprocess.Popen[bytes]] = []
-        self._feeders: list[Thread] = []
-        self._environment, self._path = os.environ | {_IS_WORKER: "1"}, sys.path[:]
+
+class Workers:
+    """Up to `count` processes, which start when needed and end when the context is left.
+
+    Each is a pool of its own: a pool fails all of its tasks when one of its processes dies.
+    """
+
+    def __init__(self, count: int, environment: Mapping[str, str] | None = None) -> None:
+        self._environment = {**(environment or {}), WORKER_OF: str(os.getpid()), _SAFE_PATH: "1"}
+        self._threads = ThreadPoolExecutor(count, "workers")  # Each waits for one process.
+        self._own = threading.local()
+        self._pools: list[Any] = []
+        self._lifeline = multiprocessing.Pipe(duplex=False)
+        self._start = self._lifeline[0], sys.path[:], os.environ.get(_SAFE_PATH)
+        self._closing, self._is_closed = threading.Lock(), False
+        # loky takes a worker that has imported much for one that leaks, and replaces it.
+        warnings.filterwarnings("ignore", category=UserWarning, module="loky")
+        _start_trackers()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._waiting.clear()
-        for process in self._processes:
-            process.kill()
-            process.wait()
+        self.close()
 
-    def start(self, count: int) -> None:
-        """Up to that many in all. Each takes tasks once it is ready."""
-        for _ in range(min(count - len(self._processes), len(self._waiting))):
-            code = f"import sys; sys.path[:] = {self._path!r}; import {__name__} as w; w.serve()"
-            command, pipe = [sys.executable, "-c", code], subprocess.PIPE
-            with suppress(OSError):  # Then this process does it all.
-                process = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=self._environment)
-                self._processes.append(process)
-                self._feeders.append(Thread(target=self._feed, args=(process,), daemon=True))
-                self._feeders[-1].start()
+    def submit(self, work: Callable[..., Result], *arguments: Any) -> "Future[Result]":
+        """All of it must pickle. The future can be cancelled until a worker takes it."""
+        return self._threads.submit(self._in_process, work, arguments)
 
-    def wait(self) -> None:
-        """Until the workers have done all that they can."""
-        for feeder in self._feeders:
-            feeder.join()
+    def close(self) -> None:
+        with self._closing:
+            self._is_closed = True
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for pool in self._pools:
+            pool.shutdown(kill_workers=True)
+        self._threads.shutdown()
+        for end in self._lifeline:
+            end.close()
 
-    def results(self, here: Callable[[Task], Result]) -> Iterator["Future[Result]"]:
-        """In order, each when it is done. Meanwhile this process takes tasks too, by `here`."""
-        while self._futures:
-            while not self._futures[0].done() and (taken := self._take()):
-                try:
-                    taken[1].set_result(here(taken[0]))
-                except Exception as error:
-                    taken[1].set_exception(error)
-            self._futures[0].exception()
-            yield self._futures.pop(0)
-
-    def _take(self) -> "tuple[Task, Future[Result]] | None":
-        with suppress(IndexError):
-            return self._waiting.popleft()
-        return None
-
-    def _feed(self, process: "subprocess.Popen[bytes]") -> None:
-        assert process.stdin and process.stdout
-        taken = None
+    def _in_process(self, work: Callable[..., Result], arguments: Sequence[Any]) -> Result:
         try:
-            with process.stdin as orders, process.stdout as answers:
-                _send(orders, self._work)
-                pickle.load(answers)
-                while taken := self._take():
-                    _send(orders, taken[0])
-                    error, result = pickle.load(answers)
-                    taken[1].set_exception(error) if error else taken[1].set_result(result)
+            return self._hand_over(work, arguments).result()
+        except loky.BrokenProcessPool as error:
+            self._own.pool = None
+            status = re.search(r"\((-?\d+)\)}", str(error))  # It ends a list, as in {EXIT(7)}.
+            raise WorkerDied(status[1] if status else "unknown") from None
+
+    def _hand_over(self, work: Callable[..., Result], arguments: Sequence[Any]) -> "Future[Result]":
+        with self._closing:
+            if self._is_closed:
+                raise CancelledError
+            try:
+                if not getattr(self._own, "pool", None):
+                    self._own.pool = loky.ProcessPoolExecutor(
+                        1, initializer=_set_up, initargs=self._start, env=self._environment
+                    )
+                    self._pools.append(self._own.pool)
+                return self._own.pool.submit(work, *arguments)  # type: ignore[no-any-return]
+            except OSError as error:
+                raise NoWorker(error) from None
+
+
+def helping(
+    tasks: Sequence[Task], futures: "list[Future[Result]]", here: Callable[[Task], Result]
+) -> Iterator["Future[Result]"]:
+    """The tasks' futures in order, each when it is done.
+
+    Rather than wait, this process does the tasks that no worker has taken, by `here`.
+    """
+
+    def done_here(index: int) -> "Future[Result]":
+        future = Future[Result]()
+        try:
+            future.set_result(here(tasks[index]))
         except Exception as error:
-            if taken:
-                has_died = isinstance(error, EOFError | OSError | pickle.UnpicklingError)
-                taken[1].set_exception(WorkerDied(process.wait()) if has_died else error)
+            future.set_exception(error)
+        return future
+
+    later = iter(range(len(tasks)))
+    for index in range(len(tasks)):
+        while not futures[index].done() and (spare := next(later, None)) is not None:
+            if spare >= index and futures[spare].cancel():
+                futures[spare] = done_here(spare)
+        if isinstance(futures[index].exception(), NoWorker):
+            futures[index] = done_here(index)
+        yield futures[index]
+        futures[index] = Future()  # A result may be large.
 
 
-def _send(pipe: IO[bytes], value: object) -> None:
-    pipe.write(pickle.dumps(value))
-    pipe.flush()
+def _start_trackers() -> None:
+    """loky's two helper processes take their environment from here, and start only once."""
+    own = os.environ.get(_SAFE_PATH)
+    _set_safe_path("1")
+    with suppress(OSError):  # No worker will start either, and then that is said.
+        loky.ProcessPoolExecutor(1).shutdown()
+        multiprocessing.get_context("spawn").Lock()
+    _set_safe_path(own)
 
 
-def serve() -> None:
-    """A worker's main function. What its work prints goes to standard error."""
-    signal.signal(signal.SIGINT, lambda *_: None)  # Its parent ends it.
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+def _set_safe_path(value: str | None) -> None:
+    if value is None:
+        os.environ.pop(_SAFE_PATH, None)
+    else:
+        os.environ[_SAFE_PATH] = value
+
+
+def _set_up(lifeline: Connection, path: list[str], safe_path: str | None) -> None:
+    sys.path[:] = path  # Its parent may since have added a controller's folder.
+    _set_safe_path(safe_path)
+    signal.signal(signal.SIGINT, lambda *_: None)  # A terminal signals it too; its parent ends it.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    received: SimpleQueue[Any] = SimpleQueue()
+    os.dup2(2, 1)  # What it prints is not among the parent's results.
+    multiprocessing.set_start_method(None, force=True)  # A controller gets the usual one.
+    threading.Thread(target=_end_with_parent, args=(lifeline,), daemon=True).start()
 
-    def listen() -> None:
-        try:
-            while True:
-                received.put(pickle.load(orders))
-        finally:  # also in the middle of a task, if the parent was killed
-            os._exit(0)
 
-    work = pickle.load(orders)
-    Thread(target=listen, daemon=True).start()
-    _send(answers, "ready")
-    while True:
-        try:
-            _send(answers, (None, work(received.get())))
-        except Exception as error:
-            _send(answers, (error, None))
+def _end_with_parent(lifeline: Connection) -> None:
+    """loky would leave it waiting for ever, if its parent is killed."""
+    with suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(0)

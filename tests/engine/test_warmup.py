@@ -1,17 +1,28 @@
 import os
 import random
+import shutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
-from simprotocol import BodyType, Pose, Robot
+from simprotocol import BodyType, Link, Magnetometer, Pose, Robot
 from simserver.engine.bodies import new_body
 from simserver.engine.motion.contacts import obstruction
 from simserver.engine.talk.speech import MAX_HEARD, _listen
+from simserver.engine.warmup import compile_engine
 from simsupport.jit import compiled, with_attributes
-from tests.helpers import polygon_wall, random_walls, room, simserver
+from simsupport.kernel_cache import cache_folder
+from tests.helpers import (
+    PATIENCE,
+    SIMSERVER,
+    free_port,
+    polygon_wall,
+    random_walls,
+    room,
+    simserver,
+)
 
 
 def test_a_start_is_judged_alike_in_python_and_compiled():
@@ -60,3 +71,20 @@ def test_a_first_run_compiles_only_what_it_uses_and_the_second_nothing(tmp_path)
     assert "compiling" in first.stderr and "compiling" not in second.stderr
     modules = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
     assert {"cone", "gps", "step"} <= modules and not modules & {"laser", "camera", "attitude"}
+
+
+@pytest.mark.validate
+def test_a_server_compiles_for_a_newcomer_while_it_waits(tmp_path):
+    folder = cache_folder(compile_engine)
+    without = shutil.ignore_patterns("*.magnetometer.*")
+    shutil.copytree(folder, tmp_path / folder.name, ignore=without)
+    environment, port = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, free_port()
+    command = [*SIMSERVER, "run", "--port", str(port)]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            with Link(Robot("new", magnetometers=[Magnetometer()]), port=port, patience=PATIENCE):
+                assert list(tmp_path.glob("*/*.magnetometer.*/checksum"))
+        finally:
+            server.terminate()
+        said = server.stdout.read()
+    assert "compiling for a new kind of robot" in said

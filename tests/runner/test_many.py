@@ -23,6 +23,21 @@ class Agent:
     def act(self, measures):
         return Actions(linear=1, angular=0)
 """
+DEADLY = """
+import os, pathlib, time
+
+class Agent:
+    def prepare(self, briefing):
+        died = pathlib.Path(__file__).with_name("died")
+        if "SIMSERVER_WORKER_OF" in os.environ and not died.exists():
+            died.touch()
+            os._exit(7)
+        while not died.exists():  # So it is a worker that takes the second run.
+            time.sleep(0.01)
+
+    def act(self, measures):
+        return None
+"""
 SCENARIO = """
 version: 1
 lab: {width: 4, height: 4}
@@ -50,3 +65,12 @@ def test_every_bundled_scenario_can_be_sent_to_a_worker():
     for name in bundled(".yaml"):
         scenario = load_scenario(name)
         assert pickle.loads(pickle.dumps(scenario)).spec == scenario.spec
+
+
+def test_a_run_that_kills_its_worker_fails_and_the_others_pass(tmp_path):
+    (tmp_path / "agent.py").write_text(DEADLY)
+    (scenario := tmp_path / "s.yaml").write_text(SCENARIO)
+    done = simserver("test", scenario, "--seeds", 4, "--json", "--workers", 2, "--agent-timeout", 0)
+    failures = [json.loads(line)["failures"] for line in done.stdout.splitlines()]
+    assert failures == [[], ["the process that played it ended with status 7"], [], []]
+    assert done.returncode == 1 and "Warning" not in done.stderr

@@ -5,7 +5,7 @@ import numba
 import numpy as np
 import pytest
 
-from simsupport.jit import compiled, helper, kernel
+from simsupport.jit import Repeated, helper, kernel
 
 
 @helper
@@ -22,7 +22,6 @@ def halve_both(short, long):
 def test_a_helper_is_compiled_for_exactly_the_types_that_it_is_given():
     short = np.array([(7,)], [("value", "i8")])
     long = np.array([(9, 0)], [("value", "i8"), ("more", "i8")])
-    compiled(halve_both)._cache.disable()  # Else only the first run would compile it.
     assert list(map(repr, halve_both(short, long))) == ["3", "4", "3.0"]
 
 
@@ -39,14 +38,24 @@ def test_min_and_max_are_pythons():
 
 
 @kernel
-def mistyped(number):
-    return number[0]
+def quotient(a, b):
+    return a / b
 
 
-def test_numba_is_left_as_it_was_for_the_users_own_functions_even_after_an_error():
-    resolve = numba.types.Function.get_call_type
-    with pytest.raises(numba.TypingError):
-        mistyped(1.0)
-    assert numba.types.Function.get_call_type is resolve
-    with pytest.raises(ZeroDivisionError):  # Kernels would give infinity.
+def test_numba_is_left_as_it_was_for_the_users_own_functions():
+    locators = numba.config.CACHE_LOCATOR_CLASSES
+    assert quotient(1.0, 0.0) == math.inf
+    assert locators == numba.config.CACHE_LOCATOR_CLASSES
+    with pytest.raises(ZeroDivisionError):
         numba.njit(lambda a, b: a / b)(1.0, 0.0)
+
+
+@kernel
+def doubled(number):
+    return 2 * number
+
+
+def test_repeated_calls_keep_the_types_of_their_own_first():
+    whole, real = Repeated(doubled), Repeated(doubled)
+    results = whole.call(1), real.call(0.25), whole.call(2), real.call(0.75)
+    assert list(map(repr, results)) == ["2", "0.5", "4", "1.5"]

@@ -1,25 +1,23 @@
 """The stages that move the bodies in one cycle.
 
-For one plain body on a flat floor they are one compiled call. Drives, relief and other bodies each
-add a stage, which is compiled only when a scene needs it.
+Each is a kernel of its own, so a scene waits only for those that it needs to compile.
 """
 
-import numpy as np
-
+from simserver.engine.motion import contacts, motors
 from simserver.engine.motion.attitude import follow_floor
-from simserver.engine.motion.contacts import count_contacts, make_moves, meet_bodies, meet_walls
-from simserver.engine.motion.motors import propose_moves, run_drives
+from simserver.engine.motion.contacts import count_contacts, make_moves, meet_bodies
+from simserver.engine.motion.motors import run_drives
 from simserver.engine.motion.scraping import alter_moves
 from simserver.engine.space.body_cells import sort_bodies
-from simserver.engine.space.clearance import measure_relief
-from simserver.engine.space.scene import Scene, blank_scene
+from simserver.engine.space.scene import Scene
 from simserver.engine.space.walls import Walls
-from simsupport.jit import Records, cycle_kernel, helper
-from simsupport.warmup import warm_up
+from simsupport.jit import Records, helper, kernel, notice_if_compiling
+from simsupport.warmup import NOTICE
 
 Bounds = tuple[float, float, float, float]
 
-_PROPOSE, _MEET_WALLS, _FINISH = 1, 2, 4
+propose_moves = kernel(each_cycle=True)(motors.propose_moves)
+meet_walls = kernel(each_cycle=True)(contacts.meet_walls)
 
 
 @helper
@@ -32,64 +30,35 @@ def move(
     relief: bool | None = True,
 ) -> None:
     """A kernel that passes None for `relief` is compiled without those stages."""
+    walls, bodies = scene.walls, scene.bodies
     if scene.has_drives:
-        run_drives(scene.bodies, time, cycle_time, noise)
-    stages = _PROPOSE | _MEET_WALLS
+        run_drives(bodies, time, cycle_time, noise)
+    propose_moves(bodies, time, cycle_time, noise)
     if relief is not None and scene.on_relief:
-        _run(scene, floor, time, cycle_time, noise, _PROPOSE)
+        fill_cells(scene, floor)
         alter_moves(scene, cycle_time)
-        stages = _MEET_WALLS
-    if len(scene.bodies) > 1:
-        _run(scene, floor, time, cycle_time, noise, stages)
-        meet_bodies(scene.walls, scene.bodies, scene.body_cells)
-        stages = 0
-    _run(scene, floor, time, cycle_time, noise, stages | _FINISH)
+    meet_walls(walls, bodies)
+    if len(bodies) > 1:
+        fill_cells(scene, floor)
+        meet_bodies(walls, bodies, scene.body_cells)
+    finish_moves(scene, floor)
     if relief is not None and scene.on_relief:
-        follow_floor(scene.walls, scene.bodies, cycle_time)
+        follow_floor(walls, bodies, cycle_time)
 
 
+@kernel(each_cycle=True)
 def fill_cells(scene: Scene, floor: Bounds) -> None:
-    """Of a new scene. Nothing moves."""
-    _run(scene, floor, 0, 0.0, 0.0, 0)
+    sort_bodies(scene.body_cells, scene.bodies, floor)
 
 
-@cycle_kernel
-def _run(
-    scene: Scene, floor: Bounds, time: int, cycle_time: float, noise: float, stages: int
-) -> None:
-    walls, bodies, body_cells = scene.walls, scene.bodies, scene.body_cells
-    if stages & _PROPOSE:
-        propose_moves(bodies, time, cycle_time, noise)
-    if stages != _FINISH:
-        sort_bodies(body_cells, bodies, floor)
-    if stages & _MEET_WALLS:
-        meet_walls(walls, bodies)
-    if stages & _FINISH:
-        make_moves(bodies)
-        sort_bodies(body_cells, bodies, floor)
-        count_contacts(walls, bodies, body_cells)
+@kernel(each_cycle=True)
+def finish_moves(scene: Scene, floor: Bounds) -> None:
+    make_moves(scene.bodies)
+    sort_bodies(scene.body_cells, scene.bodies, floor)
+    count_contacts(scene.walls, scene.bodies, scene.body_cells)
 
 
 def set_down(walls: Walls, newcomer: Records) -> None:
     """Give a body on relief its height and tilt, and say whether it is `overlapping` a wall."""
-    warm_up(*RELIEF)
-    follow_floor(walls, newcomer, 0.0)
-
-
-def _compile(stage: str) -> None:
-    scene = blank_scene()
-    if stage == "drives":
-        run_drives(scene.bodies, 0, 1.0, 0.0)
-    elif stage == "meetings":
-        meet_bodies(scene.walls, scene.bodies, scene.body_cells)
-    elif stage == "scraping":
-        alter_moves(scene, 1.0)
-    elif stage == "floor":
-        follow_floor(scene.walls, scene.bodies, 1.0)
-        measure_relief(scene, np.empty((0, 2)))
-    else:
-        fill_cells(scene, (0.0, 0.0, 1.0, 1.0))
-
-
-MOTION, DRIVES, MEETINGS = (_compile, "plain"), (_compile, "drives"), (_compile, "meetings")
-RELIEF = (_compile, "scraping"), (_compile, "floor")
+    with notice_if_compiling(NOTICE):
+        follow_floor(walls, newcomer, 0.0)

@@ -16,7 +16,7 @@ from simserver.engine.space.cells import (
     Cells,
     cell_of,
 )
-from simsupport.jit import Record, Records, helper, rare_helper
+from simsupport.jit import Record, Records, helper
 
 _CELLS_PER_BODY = 8
 
@@ -32,7 +32,7 @@ def _cell_of(body_cells: Cells, body: Record) -> int:
     return row * int(body_cells.frame[COLUMNS]) + column
 
 
-@rare_helper
+@helper(inline=False)
 def sort_bodies(
     body_cells: Cells, bodies: Records, floor: tuple[float, float, float, float]
 ) -> None:

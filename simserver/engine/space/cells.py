@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simsupport.jit import Array, helper, slicer
+from simsupport.jit import Array, helper
 
 CELL = 2.0
 _MAX_CELLS = 2**20
@@ -46,7 +46,7 @@ def cell_of(cells: Cells, x: float, y: float) -> tuple[int, int]:
     return column, row
 
 
-@slicer
+@helper(returns_array=True)
 def in_row(cells: Cells, row: int, first: int, last: int) -> Array:
     """The items in some cells of a row. One that spans cells comes several times."""
     offset = row * int(cells.frame[COLUMNS])

@@ -4,7 +4,7 @@ import math
 
 from simserver.engine.space.cells import COLUMNS, ROWS, Cells, window
 from simserver.engine.space.walls import Walls
-from simsupport.jit import Array, helper, kernel, rare_helper
+from simsupport.jit import Array, helper, kernel
 
 
 @kernel
@@ -27,7 +27,7 @@ def move_walls(walls: Walls, first: int, corners: Array) -> bool:
     )
 
 
-@rare_helper
+@helper(inline=False)
 def _refill(cells: Cells, walls: Walls, count: int, of_polygons: bool) -> bool:
     """With so many edges or polygons, by a counting sort."""
     starts, columns = cells.starts, int(cells.frame[COLUMNS])

@@ -11,7 +11,7 @@ from simserver.engine.space.cells import Cells, cell_of, in_row, index_boxes, wi
 from simserver.world.areas import OPEN_BELOW
 from simsupport import floors
 from simsupport.geometry import Shape, distance_to, half_extents, overlap
-from simsupport.jit import Array, Record, Records, helper, slicer
+from simsupport.jit import Array, Record, Records, helper
 
 BORDER = 0  # the polygon whose outside is solid
 
@@ -111,7 +111,7 @@ def edge_shape(edge: Record) -> Shape:
     return Shape(x, y, edge.cos, edge.sin, edge.half_length, 0.0, 0.0)
 
 
-@slicer
+@helper(returns_array=True)
 def edges_of(walls: Walls, polygon: int) -> Records:
     return walls.edges[walls.polygons[polygon].first : walls.polygons[polygon].end]
 
@@ -126,7 +126,7 @@ def covers(walls: Walls, polygon: int, x: float, y: float) -> bool:
     return inside
 
 
-@slicer
+@helper(returns_array=True)
 def polygons_near(walls: Walls, x: float, y: float) -> Array:
     column, row = cell_of(walls.polygon_cells, x, y)
     return in_row(walls.polygon_cells, row, column, column)
