@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from simserver.experiments.batch.tables import Results
     from simserver.scenarios.loading import Scenario
 
+    Played = Generator[tuple[Run, TimedResult], None, None]
+
 _MOST_FAILURES = 3
 
 
@@ -54,9 +56,10 @@ def batch(
     as_json: Json = False,
 ) -> None:
     """Compare controllers and values over seeds, with reports. Exit 1 if a run fails."""
-    require("batch", "dask", "distributed", "jinja2")
-    if scheduler is not None and workers:
-        raise InputError("--workers starts local processes; leave it out with --scheduler")
+    if scheduler is not None:
+        require("batch", "dask", "distributed")
+        if workers:
+            raise InputError("--workers starts local processes; leave it out with --scheduler")
     from simserver.cli.progress import INTERRUPTED, Progress, Runs, note
     from simserver.experiments.batch.comparison import KNOWN
     from simserver.experiments.batch.plan import plan
@@ -103,13 +106,9 @@ def _resolve(arguments: Sequence[str]) -> list["Scenario"]:
 
 def _results(
     runs: Sequence["Run"], store: "Store", scheduler: str | None, workers: int | None
-) -> Generator[tuple["Run", "TimedResult"], None, None]:
+) -> "Played":
     """Those that the folder has, and then the rest as they come."""
-    from dask.system import CPU_COUNT
-
     from simserver.cli.progress import note
-    from simserver.experiments.batch.cluster import connect, play_all
-    from simsupport.warmup import warm_up
 
     kept = {run: result for run in runs if (result := store.result(run))}
     yield from kept.items()
@@ -117,13 +116,29 @@ def _results(
     note(f"runs: {len(missing)} to play, {len(kept)} already in {store.folder}")
     if not missing:
         return
-    if scheduler is None:  # once, rather than in each worker
-        variants = dict.fromkeys(run.variant for run in missing)
-        warm_up(*(job for variant in variants for job in variant.jobs))
-    with connect(scheduler, min(workers or CPU_COUNT, len(missing))) as client:
-        for run, result in play_all(client, missing):
+    played = _locally(missing, workers) if scheduler is None else _on_cluster(missing, scheduler)
+    with closing(played):
+        for run, result in played:
             store.keep(run, result)
             yield run, result
+
+
+def _locally(runs: Sequence["Run"], workers: int | None) -> "Played":
+    from simserver.experiments.batch import local
+    from simsupport.warmup import warm_up
+    from simsupport.workers import cores
+
+    variants = dict.fromkeys(run.variant for run in runs)
+    warm_up(*(job for variant in variants for job in variant.jobs))  # once, not in each worker
+    with local.start(min(workers or cores(), len(runs))) as pool:
+        yield from local.play_all(pool, runs)
+
+
+def _on_cluster(runs: Sequence["Run"], scheduler: str) -> "Played":
+    from simserver.experiments.batch import cluster
+
+    with cluster.connect(scheduler) as client:
+        yield from cluster.play_all(client, runs)
 
 
 def _write_reports(results: "Results", store: "Store", metrics: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Batches on real clusters."""
+"""Batches on local workers and on real clusters."""
 
 import csv
 import io
@@ -10,8 +10,8 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, chdir, contextmanager
+from pathlib import Path
 
-import psutil
 import pytest
 from lxml import etree, html
 from typer.testing import CliRunner
@@ -19,9 +19,11 @@ from typer.testing import CliRunner
 from simprotocol import InputError
 from simserver import run_scenario
 from simserver.cli import app
-from simserver.experiments.batch.cluster import KILLED, connect, play_all
+from simserver.experiments.batch import local
+from simserver.experiments.batch.cluster import connect, play_all
 from simserver.experiments.batch.comparison import Comparison
 from simserver.experiments.batch.store import Store
+from simserver.experiments.batch.worker import KILLED
 from simserver.runner.running import play
 from tests.experiments.projects import SCENARIO, planned, project
 from tests.helpers import ROOT, SIMSERVER, until
@@ -196,9 +198,10 @@ def test_agents_are_named_from_here_and_travel(tmp_path, cluster):
 
 
 @pytest.mark.validate
-def test_an_interruption_keeps_what_was_played(tmp_path, cluster):
-    out = tmp_path / "out"
-    words = "batch", "automatic-door", "--seeds", 500, "--out", out, "--scheduler", cluster[0]
+@pytest.mark.parametrize("is_local", [True, False])
+def test_an_interruption_keeps_what_was_played(tmp_path, cluster, is_local):
+    out, where = tmp_path / "out", ("--workers", 2) if is_local else ("--scheduler", cluster[0])
+    words = "batch", "automatic-door", "--seeds", 500, "--out", out, *where
     with started(*SIMSERVER, *words, stderr=subprocess.PIPE, text=True) as process:
         until(lambda: len(list(out.glob("runs/*-*.jsonl"))) > 1)
         process.send_signal(signal.SIGINT)
@@ -220,14 +223,26 @@ def test_a_killed_worker_costs_no_run(tmp_path, cluster):
 
 
 @pytest.mark.validate
-def test_a_local_cluster_stays_on_loopback_and_outlives_a_deadly_run(tmp_path):
+def test_local_workers_outlive_a_deadly_run(tmp_path):
     runs = planned(project(tmp_path), "robots.chair.options.dies=true,false")
-    with connect(None, 2) as client:
-        family = [me := psutil.Process(os.getpid()), *me.children(recursive=True)]
-        sockets = [each for process in family for each in process.net_connections("tcp")]
-        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
-        results = dict(play_all(client, runs))
+    with local.start(1) as pool:
+        results = dict(local.play_all(pool, runs))
     assert [results[run].failures for run in runs] == [[KILLED], []]
+    assert not Path(pool.scratch).exists()
+
+
+@pytest.mark.validate
+def test_a_local_batch_needs_no_dask_and_gives_the_same_for_any_number_of_workers(tmp_path):
+    (hidden := tmp_path / "hidden").mkdir()
+    for name in ("dask", "distributed"):
+        (hidden / f"{name}.py").write_text("raise ImportError")
+    file, environment = project(tmp_path), os.environ | {"PYTHONPATH": str(hidden)}
+    expected = {seed: run_scenario(file, seed).digest for seed in range(4)}
+    for workers in "13":
+        command = [*SIMSERVER, "batch", file, "--seeds", "4", "--json", "--workers", workers]
+        printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        lines = map(json.loads, printed.splitlines())
+        assert {line["seed"]: line["digest"] for line in lines} == expected
 
 
 @pytest.mark.validate
@@ -236,10 +251,13 @@ def test_a_controller_may_use_multiprocessing_everywhere(tmp_path):
     (file.parent / "control.py").write_text(POOLED)
     alone = subprocess.run([*SIMSERVER, "test", file, "--json"], capture_output=True, check=True)
     runs = planned(file, seeds=2)
-    with scheduler(tmp_path) as address, dask("worker", tmp_path):  # under a nanny, as a daemon
-        for where in (address, None):
-            with connect(where) as client:
-                results = dict(play_all(client, runs))
+    with (
+        scheduler(tmp_path) as address,
+        dask("worker", tmp_path),  # under a nanny, as a daemon
+        connect(address) as client,
+        local.start(1) as pool,
+    ):
+        for results in dict(play_all(client, runs)), dict(local.play_all(pool, runs)):
             assert [results[run].failures for run in runs] == [[], []]
             assert results[runs[0]].digest == json.loads(alone.stdout)["digest"]
 

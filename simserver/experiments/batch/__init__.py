@@ -1,1 +1,1 @@
-"""Many runs on Dask: `plan` lists them, `cluster` plays them, `store` keeps them."""
+"""Many runs: `plan` lists them, `local` or `cluster` plays them, and `store` keeps them."""

@@ -1,11 +1,13 @@
-"""Plays runs on Dask: in local processes, or on a scheduler's workers."""
+"""Plays runs on the workers of a Dask scheduler."""
 
 import logging
+import multiprocessing
 import re
+import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -15,28 +17,18 @@ import dask
 import distributed
 
 from simprotocol import InputError, LinkError
-from simprotocol.client.link import LOOPBACK
 from simprotocol.errors import quoted
 from simserver.experiments.batch import versions
 from simserver.experiments.batch.plan import Run
 from simserver.experiments.batch.result import TimedResult
-from simserver.experiments.batch.worker import play_run
-
-KILLED = "the worker process died each time that it played this run"
+from simserver.experiments.batch.worker import AHEAD, accepted, killed, work_of
 
 _ADDRESS = re.compile(
     r"((?P<scheme>tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):(?P<port>\d{1,5})", re.A
 )
 _PATIENCE = 10  # seconds, for a scheduler to answer
-_AHEAD = 3  # runs handed out for each worker, so that none waits for the next
-_LOCAL = {
-    "distributed.scheduler.allowed-failures": 0,  # `play_all` gives the second chance.
-    "distributed.scheduler.worker-ttl": None,  # Else a long Ctrl-Z would count as their death.
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.system-monitor.gil.enabled": False,
-}
-# A terminal signals the workers too, but it is for this process to close them.
-_DEAF_TO_CTRL_C = "import signal; signal.signal(signal.SIGINT, lambda *_: None)"
+
+_one_at_a_time = threading.Lock()  # A run takes over the process's folder, imports and output.
 
 log = logging.getLogger("simserver")
 
@@ -54,28 +46,12 @@ class _RemoteClient(_dask.Client):  # type: ignore[misc]
 
 
 @contextmanager
-def connect(scheduler: str | None, workers: int = 1) -> Iterator[Client]:
+def connect(scheduler: str) -> Iterator[Client]:
     for name in ("distributed", "distributed.client"):  # What matters comes as an exception.
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
+    with warnings.catch_warnings(), _reach(scheduler) as client:
         warnings.filterwarnings("ignore", "Sending large graph")  # The user's files must go.
-        if scheduler is not None:
-            yield stack.enter_context(_reach(scheduler))
-            return
-        stack.enter_context(dask.config.set(_LOCAL))
-        cluster = _dask.LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            memory_limit=0,
-            host=LOOPBACK,
-            # Dask serves HTTP even without a dashboard, and by default on every interface.
-            dashboard_address=f"{LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-            preload=[_DEAF_TO_CTRL_C],
-        )
-        yield stack.enter_context(_dask.Client(stack.enter_context(cluster), set_as_default=False))
+        yield client
 
 
 def _reach(address: str) -> Client:
@@ -110,8 +86,7 @@ def play_all(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedRe
     # Dask blames all that a dead worker held; alone, the innocent get through.
     for run in suspects:
         ((_, result),) = _stream(client, [run])
-        name = run.variant.scenario.name
-        yield run, result or TimedResult(name, run.seed, False, failures=[KILLED])
+        yield run, result or killed(run)
 
 
 def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedResult | None]]:
@@ -120,7 +95,7 @@ def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedRes
     handed_out: dict[Any, Run] = {}
     try:
         while True:
-            room = _AHEAD * max(len(client.nthreads()), 1) - len(handed_out)
+            room = AHEAD * max(len(client.nthreads()), 1) - len(handed_out)
             for run in islice(waiting, max(room, 0)):
                 handed_out[future := _submit(client, run)] = run
                 ended.add(future)
@@ -135,10 +110,29 @@ def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedRes
 
 
 def _submit(client: Client, run: Run) -> Any:
-    variant = run.variant
-    work = partial(play_run, variant.files, variant.scenario.name, run.seed, variant.agent_timeout)
-    key = f"run-{uuid4().hex}"
+    key, work = f"run-{uuid4().hex}", partial(_on_worker, work_of(run))
     return client.get({key: versions.wrap(work)}, key, sync=False)
+
+
+def _on_worker(work: Callable[[str], TimedResult | str]) -> TimedResult | str:
+    with _one_at_a_time, _as_main_process():
+        return work(_dask.get_worker().local_directory)  # Dask clears it, also after a kill.
+
+
+@contextmanager
+def _as_main_process() -> Iterator[None]:
+    """Lets a controller start processes as it can under `simserver test`.
+
+    Dask's workers are daemons, which may have no children, and inherit Dask's start method.
+    """
+    process, method = multiprocessing.current_process(), multiprocessing.get_start_method(True)
+    was_daemon, process.daemon = process.daemon, False
+    multiprocessing.set_start_method(None, force=True)
+    try:
+        yield
+    finally:
+        process.daemon = was_daemon
+        multiprocessing.set_start_method(method, force=True)
 
 
 def _result(future: Any, run: Run) -> TimedResult | None:
@@ -154,6 +148,4 @@ def _result(future: Any, run: Run) -> TimedResult | None:
         ) from None
     except RuntimeError as error:  # It is what a scheduler that cannot read a task raises.
         raise LinkError(f"the cluster cannot take the run: {error}") from None
-    if isinstance(result, str):
-        raise InputError(result, file=run.variant.label)
-    return result
+    return accepted(result, run)

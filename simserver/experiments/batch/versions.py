@@ -12,8 +12,6 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from distributed import get_worker
-
 import simagents
 import simprotocol
 import simserver
@@ -27,6 +25,8 @@ def wrap(work: Callable[[], object]) -> tuple[object, ...]:
 
 def unwrap(wanted: str, work: bytes) -> object:
     if wanted != build():
+        from distributed import get_worker  # A local batch needs `build`, and has no Dask.
+
         raise ImportError(f"the worker at {get_worker().address} has {build()}")
     return pickle.loads(work)()
 

@@ -2,22 +2,21 @@
 
 import io
 import logging
-import multiprocessing
 import sys
-import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import monotonic
 
 import numpy as np
-from distributed import get_worker
 
 from simagents.catalog import forget_modules
 from simprotocol import InputError
 from simserver.experiments.batch.files import PackedFiles
+from simserver.experiments.batch.plan import Run
 from simserver.experiments.batch.result import TimedResult
 from simserver.judging.result import Result
 from simserver.reports.run_picture import write_picture
@@ -25,14 +24,34 @@ from simserver.runner.running import FULL_SPEED, play
 from simserver.scenarios.loading import parse_scenario
 from simsupport.jit import Array
 
+KILLED = "the worker process died each time that it played this run"
+AHEAD = 3  # runs handed out for each worker, so that none waits for the next
+
 _PATH_POINTS = 400  # enough for a plot
 
-_one_at_a_time = threading.Lock()  # A run takes over the process's folder, imports and output.
+
+def work_of(run: Run) -> Callable[[str], TimedResult | str]:
+    """What is sent to a worker, which calls it with a folder to work in."""
+    variant = run.variant
+    return partial(_play, variant.files, variant.scenario.name, run.seed, variant.agent_timeout)
 
 
-def play_run(files: PackedFiles, name: str, seed: int, agent_timeout: float) -> TimedResult | str:
+def accepted(answer: TimedResult | str, run: Run) -> TimedResult:
+    """The result that a worker sent back. Raises InputError if it sent a complaint instead."""
+    if isinstance(answer, str):
+        raise InputError(answer, file=run.variant.label)
+    return answer
+
+
+def killed(run: Run) -> TimedResult:
+    return TimedResult(run.variant.scenario.name, run.seed, False, failures=[KILLED])
+
+
+def _play(
+    files: PackedFiles, name: str, seed: int, agent_timeout: float, scratch: str
+) -> TimedResult | str:
     """The result, or why the scenario cannot be used."""
-    with _one_at_a_time, _run_folder() as root, _as_main_process():
+    with _run_folder(scratch) as root:
         starts = [monotonic()]  # The last is after any compiling.
         text, settings = files.unpack(root), replace(FULL_SPEED, agent_timeout=agent_timeout)
         try:
@@ -68,25 +87,8 @@ def _picture(result: Result) -> bytes:
 
 
 @contextmanager
-def _as_main_process() -> Iterator[None]:
-    """Lets a controller start processes as it can under `simserver test`.
-
-    Dask's workers are daemons, which may have no children, and inherit Dask's start method.
-    """
-    process, method = multiprocessing.current_process(), multiprocessing.get_start_method(True)
-    was_daemon, process.daemon = process.daemon, False
-    multiprocessing.set_start_method(None, force=True)
-    try:
-        yield
-    finally:
-        process.daemon = was_daemon
-        multiprocessing.set_start_method(method, force=True)
-
-
-@contextmanager
-def _run_folder() -> Iterator[Path]:
+def _run_folder(scratch: str) -> Iterator[Path]:
     """A folder for one run. Modules from it are forgotten, so no run inherits another's."""
-    scratch = get_worker().local_directory  # Dask clears it, also after a kill.
     with TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         root, search_path = Path(folder).resolve(), sys.path[:]
         try:
