@@ -27,7 +27,8 @@ WORKS = {
 def ours(lab, grid, sensors):
     simulation, count = Simulation(load_world(lab, grid)), len(grid.poses)
     for _ in range(count):
-        simulation.add(Robot("chair", length=0.9, width=0.6, **sensors))
+        # Without a timeout, since one command must last a whole leg.
+        simulation.add(Robot("chair", length=0.9, width=0.6, timeout=0, **sensors))
     legs = [
         dict.fromkeys(simulation.ids, Actions(linear=s * LINEAR, angular=s * ANGULAR))
         for s in (1, -1)
