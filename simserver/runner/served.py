@@ -17,7 +17,6 @@ from simserver.engine.member import Member
 from simserver.engine.motion.touches import find_touches
 from simserver.engine.space.clearance import clearances
 from simserver.judging.meetings import add_meetings
-from simserver.judging.order_list import OrderList
 from simserver.judging.record import Mishap, Record, Touch, Track
 from simserver.judging.result import Result
 from simserver.judging.verdict import judge_robots
@@ -139,7 +138,7 @@ def _track(stay: _Stay, recording: Recording) -> Track:
     gaps[absent], ages[absent] = np.inf, np.nan
     track = Track(robot, world.parameters.cycle_time, poses, world.lab, gaps, lamps, tilts=tilts)
     track.absent, track.pose_ages, track.mishap = absent, ages if is_real else None, stay.mishap
-    track.ended, track.orders = stay.ended or int(seen[-1]), OrderList(stay.orders)
+    track.ended, track.orders = stay.ended or int(seen[-1]), stay.orders
     is_driven = is_real or (robot.type is BodyType.SIMULATED and bool(stay.orders))
     track.is_subject = is_driven and robot.look not in _PEOPLE_AND_SIGNS
     return track
