@@ -45,6 +45,7 @@ def convert(
     from simserver.world.bundled import YAML_SUFFIXES, locate
     from simserver.world.loading import THICK_LINES, format_of, read_lab
     from simsupport.occupancy import rasterize
+    from simsupport.polygons import solid
     from simsupport.rosmap import image_beside, write_ros_map
 
     suffix = target.suffix.lower()
@@ -76,7 +77,9 @@ def convert(
     if to_ros:
         size = resolution or _RESOLUTION
         origin = round(lab.x - border * size, 9), round(lab.y - border * size, 9)
-        write_ros_map(target, rasterize(lab, size, border), origin, size, overwrite=force)
+        write_ros_map(
+            target, rasterize(solid(lab), lab, size, border), origin, size, overwrite=force
+        )
     elif suffix in _PICTURES:
         from simserver.reports.findings import draw
 

@@ -11,7 +11,7 @@ from simserver.editor.plan import Plan
 from simserver.editor.rewriting import Change
 from simserver.editor.things import Thing
 from simserver.reach import Answer, Spot, words
-from simserver.reach.shape import outline
+from simserver.reach.shape import area_at
 from simserver.viewer.overlays import Lines, Stroke
 from simserver.viewer.page import PANEL, paragraph
 
@@ -84,7 +84,7 @@ def _strokes(answer: Answer) -> Iterator[Stroke]:
         yield [(x, y, ABOVE) for x, y, _ in answer.route.tolist()], _YES
     for number, spot in enumerate(answer.spots):
         colour = _NO if spot.room < 0 or not (answer.reachable or number) else _TIGHT
-        yield from outlines(outline([answer.site.body], spot.pose), colour)
+        yield from outlines(area_at(answer.site.body, spot.pose), colour)
         for point in spot.touches:
             yield from outlines(shapely.Point(point).buffer(0.04, quad_segs=2), colour)
 

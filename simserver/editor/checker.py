@@ -76,4 +76,4 @@ class Checker:
         answer = reach(scenario, robot, cancelled=lambda: self.question != question)
         if answer.route is None:
             return Reply(answer)
-        return Reply(answer, swept([answer.site.body], answer.route))
+        return Reply(answer, swept(answer.site.body, answer.route))

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from simprotocol import BodyType
 from simserver.judging.record import Threat, Track
+from simsupport.geometry import Outline, Shape
 from simsupport.jit import Array
 
 HORIZON = 10.0  # seconds
@@ -16,30 +17,23 @@ _STRETCH = 64  # cycles for which the bodies that are too far away are ruled out
 _CORNERS = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)])
 
 
-class Boxes(NamedTuple):
-    """Rounded boxes. The vectors are complex."""
-
-    middle: Array
-    facing: Array
-    half: Array  # half the length, and half the width
-    radius: Array
-
-
 def least_times(tracks: Mapping[int, Track]) -> dict[int, Threat]:
     """For each of the scenario's robots that shares the floor with another body."""
     solid = {id: t for id, t in tracks.items() if t.robot.type is not BodyType.FIXED}
     if len(solid) < 2 or all(track.crowd for track in solid.values()):
         return {}
     ids, everyone = list(solid), list(solid.values())
-    front, rear, side = np.array([track.robot.extent for track in everyone]).T
-    radius = np.array([track.robot.radius or 0.0 for track in everyone])
-    half = np.where(radius, 0, (front + rear) / 2 + 1j * side)
+    outlines = np.array([Outline.of(track.robot) for track in everyone])
+    ahead, half_length, half_width, radius = outlines.T
     facing = np.exp(1j * np.array([track.poses[:, 2] for track in everyone]))
-    middle = np.array([track.places for track in everyone]) + facing * (front - rear)[:, None] / 2
+    middle = np.array([track.places for track in everyone]) + facing * ahead[:, None]
     here = np.array([track.on_floor for track in everyone])
     here[:, 1:] &= here[:, :-1]
     velocity = np.diff(middle, prepend=middle[:, :1]) * here / everyone[0].cycle_time
-    reach, threats = abs(half) + radius, dict.fromkeys(ids, Threat(HORIZON, 0, 0))
+    reach, threats = (
+        np.hypot(half_length, half_width) + radius,
+        dict.fromkeys(ids, Threat(HORIZON, 0, 0)),
+    )
 
     for start in range(0, middle.shape[1], _STRETCH):
         span = slice(start, start + _STRETCH)
@@ -60,7 +54,7 @@ def least_times(tracks: Mapping[int, Track]) -> dict[int, Threat]:
             if len(rows):
                 others, closing, cycles = near[rows], closing[rows, cycles], cycles + start
                 a, b = (
-                    Boxes(middle[n, cycles], facing[n, cycles], half[n], radius[n])
+                    _shapes(middle[n, cycles], facing[n, cycles], outlines[n])
                     for n in (own, others)
                 )
                 times = time_to_touch(a, b, closing)
@@ -71,14 +65,29 @@ def least_times(tracks: Mapping[int, Track]) -> dict[int, Threat]:
     return {id: threat for id, threat in threats.items() if not solid[id].crowd}
 
 
-def time_to_touch(a: Boxes, b: Boxes, velocity: Array) -> Array:
-    """`velocity` is a's less b's. Whichever way two boxes meet, a corner of one is in it."""
+def _shapes(middles: Array, facings: Array, outlines: Array) -> Shape:
+    """Gives many shapes as one, whose fields are arrays."""
+    fields: list[Any] = [middles.real, middles.imag, facings.real, facings.imag, *outlines.T[1:]]
+    return Shape(*fields)
+
+
+def time_to_touch(a: Shape, b: Shape, velocity: Array) -> Array:
+    """`velocity` is a's less b's, and complex. The shapes' fields may be arrays of its length.
+
+    Whichever way two boxes meet, a corner of one is in it.
+    """
     times = []
     for mover, other, move in ((a, b, velocity), (b, a, -velocity)):
-        corners = mover.middle + mover.facing * _corners(mover.half)
-        start, heading = (corners - other.middle) / other.facing, move / other.facing
-        times.append(_time_to_enter(start, heading, other.half, a.radius + b.radius).min(axis=0))
+        offset = (mover.x - other.x) + 1j * (mover.y - other.y)
+        corners = offset + (mover.cos + 1j * mover.sin) * _corners(_half(mover))
+        facing, radius = other.cos + 1j * other.sin, np.asarray(a.radius + b.radius)
+        entries = _time_to_enter(corners / facing, move / facing, _half(other), radius)
+        times.append(entries.min(axis=0))
     return np.minimum(*times)  # type: ignore[no-any-return]
+
+
+def _half(shape: Shape) -> Array:
+    return np.asarray(shape.half_length + 1j * shape.half_width)
 
 
 def _corners(half: Array) -> Array:

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import shapely
 
 from simprotocol import Goal
+from simsupport.geometry import wrap
+from simsupport.obstacles import is_hidden
 
 STILL = 0.02  # m/s, and rad/s
 STILL_FOR = 0.5  # seconds, at a goal that asks for a stop
@@ -31,7 +34,7 @@ class GoalProgress:
         start, self._last, self._cycle = self._last or pose, pose, self._cycle + 1
         if self._is_far(start, pose):
             return False
-        move = pose[0] - start[0], pose[1] - start[1], math.remainder(pose[2] - start[2], math.tau)
+        move = pose[0] - start[0], pose[1] - start[1], wrap(pose[2] - start[2])
         is_still = (
             self._cycle and max(math.hypot(*move[:2]), abs(move[2])) < STILL * self._cycle_time
         )
@@ -66,7 +69,7 @@ class GoalProgress:
         if length:  # where it passes nearest
             shares.append((dx * move[0] + dy * move[1]) / length**2)
         if move[2] and goal.heading is not None:  # where it faces just right
-            shares.append(math.remainder(goal.heading - start[2], math.tau) / move[2])
+            shares.append(wrap(goal.heading - start[2]) / move[2])
         for share in sorted(share for share in shares if earliest <= share <= 1):
             x, y, heading = (a + share * b for a, b in zip(start, move, strict=True))
             if goal.is_met(x, y, heading) and not is_behind_wall(goal, x, y, self._walls):
@@ -75,6 +78,5 @@ class GoalProgress:
 
 
 def is_behind_wall(goal: Goal, x: float, y: float, walls: shapely.Geometry) -> bool:
-    """Touching a wall is not going through it, so a goal may lie on a wall's face."""
-    way = shapely.LineString([(x, y), (goal.x, goal.y)])
-    return bool(shapely.intersection(way, walls).length > 1e-6)
+    """`walls` are the body's `partitions`."""
+    return bool(is_hidden(goal, np.array([(x, y)]), walls)[0])

@@ -8,17 +8,18 @@ import numpy as np
 
 from simprotocol import Drive, Robot
 from simserver.reach.goals import Region, region_at, region_of
-from simserver.reach.ground import gradients, steepest
 from simserver.reach.routes import best_route, reversals
-from simserver.reach.shape import ahead, stepped
+from simserver.reach.shape import ahead, boxes_at, stepped
 from simserver.reach.site import Site, site_of
 from simserver.reach.space import clearances, space_of
 from simserver.reach.spots import Spot, eased, narrowest, spot_at
 from simserver.reach.sweep import room_along
 from simserver.reach.ways import ERROR, LEAST, Ways, Widest, off_the_wall
 from simserver.scenarios.loading import Scenario
+from simsupport.geometry import wrap
 from simsupport.jit import Array
 from simsupport.stance import stance_of
+from simsupport.terrain import gradients, steepest
 
 TIGHT = 0.1  # Spots with less room than this are listed.
 
@@ -121,7 +122,7 @@ class _Search:
 
     def _is_buried(self, pose: Array) -> bool:
         """Clearance is measured to outlines, so it misses a part that is wholly in a wall."""
-        middles = [(e.blocked, e.part.boxes(pose)[0].centroid) for e in self._site.layers]
+        middles = [(e.blocked, boxes_at(e.part, pose)[0].centroid) for e in self._site.layers]
         is_off = not self._site.floor.intersects(middles[0][1])
         return is_off or any(blocked.intersects(middle) for blocked, middle in middles)
 
@@ -238,7 +239,7 @@ class _Search:
         if spot.kind in ("start", "goal") or self._site.layers[1:] or math.cos(turn) >= 0:
             return spot
         x, y, heading = ahead(pose, 2 * middle).tolist()
-        return replace(spot, pose=(x, y, math.remainder(heading + math.pi, math.tau)))
+        return replace(spot, pose=(x, y, wrap(heading + math.pi)))
 
     def _checked(self, route: Array, parked: int) -> float | None:
         """The room along it. Only the drive from a parked start may touch."""

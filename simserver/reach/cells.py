@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simserver.reach.goals import Region, nearest_in
-from simserver.reach.heap import pop, push
 from simserver.reach.space import Space, clear_share, clearance
+from simsupport.heap import clear, count_of, pop, push
 from simsupport.jit import Array, Record, Records, helper, kernel
 
 CELL = np.dtype(
@@ -40,6 +40,7 @@ class Cells(NamedTuple):
     rows: Records
     used: Array  # how many rows, as its one number
     heap: Array
+    done: Array  # the cells that a search has finished with
     stack: Array
     found: Array
     axle: float  # The poses are those of a point this far ahead of the axle.
@@ -146,25 +147,26 @@ def search(
 ) -> int:
     """The last of a chain of cells from `first` to the goal that may all have the level."""
     rows, heap = cells.rows, cells.heap
-    heap[0, 0], done = 0, len(heap)  # Cells that are done are listed from the heap's far end.
+    done_count = 0
+    clear(heap)
     rows[first].cost, rows[first].before, rows[first].seen = 0, -1, number
-    push(heap, 0.0, first, 0)
-    while heap[0, 0]:
-        index = pop(heap)[0]
+    push(heap, 0.0, first)
+    while count_of(heap):
+        index = pop(heap)
         cell = rows[index]
         if cell.seen != number or cell.child:
             continue
         cell.seen = -number
         if cell.most >= level and _goal_from(cells, goal, cell)[3]:
-            for row in range(done, len(heap)):
-                passed = rows[int(heap[row, 1])]
+            for each in range(done_count):
+                passed = rows[cells.done[each]]
                 passed.left = max(passed.left, cell.cost - passed.cost)
             return index
         count = _neighbours(space, cells, index, level, coarse)
-        if count == FULL or heap[0, 0] + count + 2 >= done:
+        if count == FULL or count_of(heap) + count >= len(heap):
             return FULL
-        done -= 1
-        heap[done, 1] = index
+        cells.done[done_count] = index
+        done_count += 1
         for each in range(count):
             near = rows[cells.found[each]]
             turn = abs(near.at[2] - cell.at[2])
@@ -174,7 +176,7 @@ def search(
             if abs(near.seen) != number or (near.seen == number and cost < near.cost):
                 near.cost, near.before, near.seen = cost, index, number
                 left = math.hypot(near.at[0] - goal.x, near.at[1] - goal.y) - goal.radius
-                push(heap, cost + _GREED * max(left, near.left), cells.found[each], 0)
+                push(heap, cost + _GREED * max(left, near.left), cells.found[each])
     return NO_WAY
 
 

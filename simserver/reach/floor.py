@@ -14,11 +14,13 @@ from simprotocol import Drive
 from simserver.reach import lattice
 from simserver.reach.goals import region_at
 from simserver.reach.passages import Passage, passages_of
-from simserver.reach.shape import Part, outline, pieces
+from simserver.reach.shape import area_at, boxes_at, corners_at
 from simserver.reach.site import Site
 from simserver.reach.space import Space, space_of
 from simserver.reach.ways import LEAST, Ways, off_the_wall
+from simsupport.geometry import Outline
 from simsupport.jit import Array
+from simsupport.polygons import pieces
 
 _HEADINGS = 32
 _MOST_PLACES = 400_000
@@ -53,7 +55,7 @@ def survey(site: Site, tick: Callable[[], None] = lambda: None) -> Survey:
     reached, joins = _reached(site, space, xs, ys, room, queue, tick)
 
     levers = [layer.part.lever + layer.part.radius for layer in site.layers]
-    discs = space._replace(parts=np.array([(0, 0, 0, 0, lever) for lever in levers], float))
+    discs = space._replace(parts=np.array([(0, 0, 0, lever) for lever in levers], float))
     lattice.measure(discs, xs, ys, spin := np.empty((1, len(ys), len(xs)), np.int8))
     spins = (spin[0] >= 0) & reached.any(axis=0)
     reached |= joins
@@ -81,7 +83,7 @@ def survey(site: Site, tick: Callable[[], None] = lambda: None) -> Survey:
     tick()
 
     # A chair that only puts its nose through a door has not passed it.
-    middle = _covered(Part(body.x, body.y, 0.0, 0.0, body.depth / 2), reached, spacing)
+    middle = _covered(Outline(body.ahead, 0.0, 0.0, body.depth / 2), reached, spacing)
 
     def at(mask: Array, points: Array) -> Array:
         return np.asarray(mask[_indices(np.pad(points, ((0, 0), (0, 1))), xs, ys, 1)[1:]])
@@ -95,7 +97,7 @@ def _bounds(site: Site) -> tuple[float, ...]:
     part, blocked, _ = site.layers[0]
     solids = [piece for piece in pieces(blocked) if piece.area]
     rooms = pieces(site.floor - shapely.MultiPolygon(solids))
-    middle = part.boxes(np.array(site.start))[0].centroid
+    middle = boxes_at(part, np.array(site.start))[0].centroid
     return tuple(rooms[shapely.distance(rooms, middle).argmin()].bounds)
 
 
@@ -138,7 +140,7 @@ def _reached(
     is_out = ~shapely.contains_xy(site.floor, *firsts[:, :2].T)
     for part, blocked, _ in site.layers:
         shapely.prepare(blocked)
-        is_out |= shapely.intersects(blocked, shapely.points(part.corners(firsts).mean(axis=1)))
+        is_out |= shapely.intersects(blocked, shapely.points(corners_at(part, firsts).mean(axis=1)))
     pending = [number for number in sets if not is_out[number - 1]]
     pending.sort(key=lambda number: -_gaps(sets[number], start).min())
     ways, known = Ways(space, site.lab.bounds, tick), off_the_wall(space, start)[-1:]
@@ -163,13 +165,13 @@ def _gaps(poses: Array, pose: Array) -> Array:
     return np.hypot(poses[:, 0] - pose[0], poses[:, 1] - pose[1])  # type: ignore[no-any-return]
 
 
-def _covered(part: Part, poses: Array, spacing: float) -> Array:
+def _covered(part: Outline, poses: Array, spacing: float) -> Array:
     """The floor under that part in any of the marked poses."""
     half = math.ceil((part.lever + part.radius) / spacing) + 1
     offsets = np.arange(-half, half + 1) * spacing
     covered = np.zeros(poses.shape[1:], bool)
     for turn, marks in enumerate(poses):
-        area = outline([part], (0, 0, turn * math.tau / len(poses))).buffer(0.6 * spacing)
+        area = area_at(part, (0, 0, turn * math.tau / len(poses))).buffer(0.6 * spacing)
         stamp = _inside(area, offsets, offsets).astype(np.float32)
         covered |= fftconvolve(marks.astype(np.float32), stamp, "same") > 0.5
     return covered

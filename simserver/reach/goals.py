@@ -8,8 +8,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Goal
-from simserver.reach.shape import segments
-from simsupport.jit import Array, helper, kernel
+from simsupport.geometry import wrap
+from simsupport.jit import Array, kernel
+from simsupport.polygons import segments
 
 _INSIDE = 1e-4  # so that a pose on the region's edge still meets the goal once it is rounded
 
@@ -48,15 +49,10 @@ def region_at(pose: Array) -> Region:
     return Region(np.array([[x, y, x + 1e-9, y]]), x, y, 0.0, heading, 0.0)
 
 
-@helper
-def wrapped(angle: float) -> float:
-    return (angle + math.pi) % math.tau - math.pi
-
-
 @kernel
 def nearest_in(region: Region, x: float, y: float, heading: float) -> tuple[float, float, float]:
     """The pose that meets the goal and is nearest to this one."""
-    off = wrapped(heading - region.heading)
+    off = wrap(heading - region.heading)
     heading += min(max(off, -region.slack), region.slack) - off
     least, nearest_x, nearest_y, is_inside = math.inf, x, y, False
     for side in range(len(region.sides)):

@@ -10,11 +10,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
-from simserver.reach.shape import lines, segments
 from simserver.reach.site import Site
 from simserver.reach.spots import Point
 from simserver.reach.ways import LEAST
 from simsupport.jit import Array
+from simsupport.obstacles import all_blocked
+from simsupport.polygons import lines, segments
 
 _WIDER = 0.45  # A passage that is less than this wider than the chair is narrow.
 
@@ -41,8 +42,8 @@ def passages_of(
 
     A point is covered if any part of the chair gets there, and entered if its middle does.
     """
-    width = 2 * (site.body.half_width + site.body.radius)
-    blocked = shapely.GeometryCollection(list(dict.fromkeys(e.blocked for e in site.layers)))
+    width = 2 * site.body.side
+    blocked = all_blocked(site.layers)
     sides = segments(shapely.segmentize(blocked, max(width / 8, blocked.length / 100_000)))
     points, side = np.unique(sides.reshape(-1, 2), axis=0, return_index=True)
     corners = Delaunay(points - points.mean(axis=0)).simplices

@@ -15,7 +15,7 @@ from simserver.reach import words
 from simserver.reach.answer import Answer
 from simserver.reach.floor import Survey
 from simserver.reach.routes import backings
-from simserver.reach.shape import ahead, outline
+from simserver.reach.shape import ahead, area_at
 from simserver.reach.spots import Point, Spot
 from simserver.reach.sweep import swept
 from simserver.reports.plotting import draw_area, draw_lab_on
@@ -58,7 +58,7 @@ def close_up(answer: Answer, spot: Spot) -> Figure:
     figure.set_layout_engine("none")
     _draw_ground(axes, answer, True)
     _draw_spot(axes, answer, spot)
-    x, y, _ = ahead(np.array(spot.pose), body.x)
+    x, y, _ = ahead(np.array(spot.pose), body.ahead)
     half = 2 * (math.hypot(body.half_length, body.half_width) + body.radius) + max(spot.room, 0)
     axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half))
     axes.set_axis_off()
@@ -74,7 +74,7 @@ def _draw_ground(axes: Axes, answer: Answer, with_route: bool) -> None:
     site = answer.site
     draw_lab_on(axes, site.lab, site.furniture)
     if with_route and answer.route is not None:
-        area = swept([site.body], answer.route)
+        area = swept(site.body, answer.route)
         draw_area(
             axes, area, facecolor=_SWEPT, edgecolor=_BLUE, linewidth=0.4, zorder=0.9, alpha=0.8
         )
@@ -144,7 +144,7 @@ def _colour(spot: Spot) -> str:
 
 def _draw_chair(axes: Axes, answer: Answer, pose: tuple[float, ...], colour: str) -> None:
     """Its outline, with an arrow from the axle to its front."""
-    area, front = outline([answer.site.body], pose), answer.site.chair.extent[0]
+    area, front = area_at(answer.site.body, pose), answer.site.chair.extent[0]
     axes.plot(
         *shapely.get_coordinates(area).T, color=colour, linewidth=1.4, scalex=False, scaley=False
     )

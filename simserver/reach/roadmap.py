@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 
-from simserver.reach.goals import Region, nearest_in, wrapped
-from simserver.reach.heap import pop, push
+from simserver.reach.goals import Region, nearest_in
 from simserver.reach.space import Space, clear_share, clearance
+from simsupport.geometry import wrap
+from simsupport.heap import count_of, pop, push
 from simsupport.jit import Array, Record, Records, helper, kernel
 
 # The range runs from `low` for `span`. `cos` and `sin` are of its middle, and `limit` is the cosine
@@ -41,7 +42,7 @@ def within(node: Record, heading: float) -> float:
 @helper
 def turn_at(node: Record, heading: float, wanted: float) -> float:
     if node.span >= math.tau:
-        return wrapped(wanted - heading)
+        return wrap(wanted - heading)
     return within(node, wanted) - within(node, heading)
 
 
@@ -111,12 +112,11 @@ def search(
     A node tries drives to `nearby[first:end]`: `quota` for each doubling of the distance, so that
     the work does not grow with the square of the nodes.
     """
-    heap[0, 0] = 0
-    push(heap, 0.0, 0 if states[0].cost == 0 else 1, 0)
-    while heap[0, 0]:
-        index, is_end = pop(heap)
-        if is_end == 1:
-            return index
+    push(heap, 0.0, 0 if states[0].cost == 0 else 1)
+    while count_of(heap):
+        index = pop(heap)
+        if index >= len(states):  # This stands for ending the route at a state.
+            return index - len(states)
         node, state = nodes[index // 2], states[index]
         if state.cost < 0:  # It is done.
             continue
@@ -125,12 +125,12 @@ def search(
         if not math.isnan(last):
             rest = _SHORT * math.hypot(node.x - goal.x, node.y - goal.y)
             rest += _TURNING * abs(turn_at(node, state.heading, last))
-            push(heap, cost + rest, index, 1)
+            push(heap, cost + rest, len(states) + index)
         if node.onward >= 0 and cost + _SHUFFLING < states[2 * node.onward].cost:
             onward = states[2 * node.onward]
             onward.cost, onward.heading = cost + _SHUFFLING, node.arrive
             onward.before, onward.shuffled = index, True
-            push(heap, onward.cost, 2 * node.onward, 0)
+            push(heap, onward.cost, 2 * node.onward)
         for kind in range(len(tried)):
             tried[kind] = 0
         link = node.first + index * 7919 % (node.end - node.first)
@@ -158,9 +158,9 @@ def search(
                 spare = clearance(space, node.x, node.y, heading, -length if back else length)
                 total += _TURNING * abs(turn_at(node, state.heading, heading))
                 total += length * max(1 - spare / _ROOMY, 0.0)
-                if spare >= level and total < onward.cost and heap[0, 0] < len(heap) // 2:
+                if spare >= level and total < onward.cost and count_of(heap) < len(heap) // 2:
                     onward.cost, onward.heading, onward.before = total, heading, index
                     onward.shuffled = False
                     rest = math.hypot(other.x - goal.x, other.y - goal.y)
-                    push(heap, total + _GREED * rest, 2 * nearby[link] + back, 0)
+                    push(heap, total + _GREED * rest, 2 * nearby[link] + back)
     return -1

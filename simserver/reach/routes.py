@@ -16,6 +16,7 @@ from simserver.reach.shape import ahead
 from simserver.reach.shuffles import shuffle
 from simserver.reach.space import Space, clearances
 from simserver.reach.spots import eased
+from simsupport.heap import new_heap
 from simsupport.jit import Array, Records
 
 FEW = 10  # With more reversals than this, a route is of no use to a person.
@@ -81,7 +82,7 @@ class _Places:
     def __init__(self, space: Space, way: Array, middle: float, tick: Callable[[], None]) -> None:
         self._space, self._middle, self._tick = space, middle, tick
         self._way = np.column_stack([way[:, :2], np.unwrap(way[:, 2])])
-        self._size = size = float((np.hypot(*space.parts[:, 2:4].T) + space.parts[:, 4]).max())
+        self._size = size = float((np.hypot(*space.parts[:, 1:3].T) + space.parts[:, 3]).max())
         roomy, room = eased(space, way[::-2], middle)
         self._line = self._both_ways(np.concatenate([way[::-6], _thinned(roomy, 0.03)]))
         # Straight on from a tight pose is how one lines up for it.
@@ -170,7 +171,7 @@ def _searched(
     states, signs = np.zeros(2 * len(nodes), roadmap.STATE), backings(before)
     states["cost"] = math.inf
     states[int(np.append(1, signs[signs != 0])[-1] < 0)] = 0, before[-1, 2], -1, False
-    work = np.zeros(80, np.int64), np.empty((100 * len(states), 3))
+    work = np.zeros(80, np.int64), new_heap(100 * len(states))
     chain = [roadmap.search(space, nodes, shuffled[order // 9], states, goal, level, quota, *work)]
     while chain[-1] >= 0:
         chain.append(int(states[chain[-1]]["before"]))

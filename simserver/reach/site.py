@@ -11,13 +11,14 @@ from simagents.catalog import BUNDLED, agent_class
 from simagents.chairs import INTELLWHEELS
 from simprotocol import BodyType, Corner, Goal, InputError, Lab, Robot, Wall
 from simprotocol.errors import advice, quoted
-from simserver.reach.layers import layers_of, part_of
-from simserver.reach.shape import Layer, Part, outline, pieces
+from simserver.reach.shape import area_at
 from simserver.runner.setup import body_of, with_overrides
 from simserver.scenarios.loading import Scenario, blaming
 from simserver.scenarios.spec import Entry
 from simserver.world import areas
 from simserver.world.loading import THICK_LINES, format_of
+from simsupport.geometry import Outline
+from simsupport.obstacles import Layer, obstacles_for, partitions
 from simsupport.stance import stance_of
 
 _EXACT = 0.1  # A goal with a larger radius says little about how far the knees go under.
@@ -35,8 +36,8 @@ class Site:
     notes: tuple[str, ...]  # what was assumed or left out
 
     @property
-    def body(self) -> Part:
-        return part_of(self.chair)
+    def body(self) -> Outline:
+        return Outline.of(self.chair)
 
     @property
     def floor(self) -> BaseGeometry:
@@ -68,16 +69,14 @@ def site_of(scenario: Scenario, name: str | None, chair: Robot | None, seed: int
     if (file := scenario.spec.lab.file) and format_of(Path(file)) == "dxf":
         notes.append(THICK_LINES)
     start = float(subject.start.x), float(subject.start.y), float(subject.start.heading)
-    layers = layers_of(lab, own, start)
-    edges = [_edges(layer.blocked) for layer in layers if layer.cause in ("step", "drop")]
     return Site(
         lab,
         lab.walls[len(scenario.stated_lab.walls) :],
         replace(own, name=chair.name if chair else subject.name),
         start,
         tuple(subject.goals),
-        layers,
-        shapely.union_all([areas.barriers(world.lab, stance_of(own).sill), *edges]),
+        obstacles_for(lab, replace(own, x=start[0], y=start[1])),
+        partitions(world.lab, stance_of(own)),
         tuple(notes),
     )
 
@@ -102,12 +101,6 @@ def _loose_goals(lab: Lab, chair: Robot, goals: Sequence[Goal]) -> Iterator[str]
                 " yes does not say that the knees fit under. To ask that, give it a heading and a"
                 " radius of 0.05 m."
             )
-
-
-def _edges(blocked: BaseGeometry) -> BaseGeometry:
-    """Its lines, as thin areas."""
-    parts = pieces(blocked)
-    return shapely.union_all(parts[shapely.get_dimensions(parts) == 1]).buffer(1e-5, quad_segs=1)
 
 
 def subject_of(scenario: Scenario, name: str | None) -> Entry:
@@ -147,7 +140,7 @@ def _chair_of(entry: Entry, notes: list[str]) -> Robot:
 
 
 def _wall_of(body: Robot) -> Wall:
-    area = outline([part_of(body)], (body.x or 0, body.y or 0, body.heading or 0))
+    area = area_at(Outline.of(body), (body.x or 0, body.y or 0, body.heading or 0))
     corners = tuple(Corner(x, y) for x, y in shapely.get_coordinates(area)[:-1].tolist())
     return Wall(corners, body.tallness)
 

@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from simserver.reach.shape import Layer, segments
-from simsupport.jit import Array, helper, kernel
+from simsupport.geometry import Outline, Shape, gap_to_point, gap_to_segment
+from simsupport.jit import Array, kernel
+from simsupport.obstacles import Layer
+from simsupport.polygons import segments
 
 _PIECE = 1.0  # Longer sides are cut, so that the circles about them stay small.
 
 
 class Space(NamedTuple):
-    parts: Array  # rows of a Part
+    parts: Array  # rows of an Outline
     sides: Array  # rows of x0, y0, x1, y1; those of one part stand together
     circles: Array  # x, y and radius about sides: for each part, a binary tree laid out as a heap
     trees: Array  # for each part: its first side, and how many leaves its tree has
@@ -43,9 +45,8 @@ def space_of(layers: Sequence[Layer]) -> Space:
 
 def about(space: Space, x: float) -> Space:
     """The same for poses of the point that is `x` ahead of the axle."""
-    parts = space.parts - (x, 0, 0, 0, 0)
-    lever = np.hypot(*(abs(parts[:, :2]) + parts[:, 2:4]).T).max()
-    return space._replace(parts=parts, lever=float(lever))
+    parts = space.parts - (x, 0, 0, 0)
+    return space._replace(parts=parts, lever=max(Outline(*row).lever for row in parts.tolist()))
 
 
 def _in_order(sides: Array) -> Array:
@@ -71,37 +72,16 @@ def _circles(sides: Array) -> Array:
     return np.concatenate(rows)
 
 
-@helper
-def _from_box(x: float, y: float, a: float, b: float) -> float:
-    """The signed distance of a point from the box of half sides a and b."""
-    x, y = abs(x) - a, abs(y) - b
-    return math.sqrt(x * x + y * y) if x > 0 and y > 0 else max(x, y)
-
-
-@helper
-def _deepest(x: float, y: float, dx: float, dy: float, a: float, b: float) -> float:
-    """The share of the way along a side at which it is nearest to the box, or deepest in it."""
-    squared, offset = dx * dx + dy * dy, dx * y - dy * x
-    nx, ny = (-dy, dx) if offset > 0 else (dy, -dx)
-    # Shrink the box until only a corner touches the side's line, or the box is a line itself.
-    depth = max((a * abs(nx) + b * abs(ny) - abs(offset)) / (abs(nx) + abs(ny)), 0.0)
-    if depth > min(a, b):
-        share = -y / dy if a > b else -x / dx
-    else:
-        cx, cy = math.copysign(a - depth, nx), math.copysign(b - depth, ny)
-        share = ((cx - x) * dx + (cy - y) * dy) / squared
-    return min(share, 1.0) if share > 0 else 0.0
-
-
 @kernel
 def clearance(space: Space, x: float, y: float, heading: float, drive: float) -> float:
     """The least that the chair has while it drives `drive` metres straight on from the pose."""
     cos, sin, least = math.cos(heading), math.sin(heading), math.inf
     parts, sides, circles, stack = space.parts, space.sides, space.circles, space.stack
     for part in range(len(parts)):
-        along, across = parts[part, 0] + drive / 2, parts[part, 1]
-        px, py = x + along * cos - across * sin, y + along * sin + across * cos
-        a, b, radius = parts[part, 2] + abs(drive) / 2, parts[part, 3], parts[part, 4]
+        # What a box sweeps on a straight drive is a longer box.
+        ahead, half_length = parts[part, 0] + drive / 2, parts[part, 1] + abs(drive) / 2
+        middle_x, middle_y = x + ahead * cos, y + ahead * sin
+        shape = Shape(middle_x, middle_y, cos, sin, half_length, parts[part, 2], parts[part, 3])
         first, leaves = space.trees[part, 0], space.trees[part, 1]
         stack[0, 0], stack[0, 1], top = 1, -math.inf, 1
         while top:
@@ -111,22 +91,17 @@ def clearance(space: Space, x: float, y: float, heading: float, drive: float) ->
                 continue
             if node >= leaves:
                 side = first + node - leaves
-                ex, ey = sides[side, 0] - px, sides[side, 1] - py
-                fx, fy = sides[side, 2] - sides[side, 0], sides[side, 3] - sides[side, 1]
-                sx, sy = ex * cos + ey * sin, ey * cos - ex * sin
-                dx, dy = fx * cos + fy * sin, fy * cos - fx * sin
-                share = _deepest(sx, sy, dx, dy, a, b)
-                gap = _from_box(sx + share * dx, sy + share * dy, a, b) - radius
+                x0, y0, x1, y1 = sides[side, 0], sides[side, 1], sides[side, 2], sides[side, 3]
+                gap, share = gap_to_segment(shape, x0, y0, x1, y1, least)
                 if gap < least:
                     least = gap
-                    space.touch[0], space.touch[1] = px + ex + share * fx, py + ey + share * fy
+                    space.touch[0], space.touch[1] = x0 + share * (x1 - x0), y0 + share * (y1 - y0)
                     space.touch[2] = part
                 continue
             for child in range(2 * node, 2 * node + 2):
                 row = 2 * first + child
-                ex, ey = circles[row, 0] - px, circles[row, 1] - py
-                gap = _from_box(ex * cos + ey * sin, ey * cos - ex * sin, a, b)
-                stack[top, 0], stack[top, 1] = child, gap - circles[row, 2] - radius
+                gap = gap_to_point(shape, circles[row, 0], circles[row, 1])
+                stack[top, 0], stack[top, 1] = child, gap - circles[row, 2]
                 top += 1
             if stack[top - 1, 1] > stack[top - 2, 1]:  # The nearer one is looked at first.
                 for column in range(2):

@@ -9,9 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from simserver.reach.shape import Layer, ahead, pieces
+from simserver.reach.shape import ahead, boxes_at
 from simserver.reach.space import Space, clearance, clearances
+from simsupport.geometry import wrap
 from simsupport.jit import Array
+from simsupport.obstacles import Layer
+from simsupport.polygons import pieces
 
 Point = tuple[float, float]
 
@@ -124,7 +127,7 @@ def spot_at(
     opening = min(gaps, key=lambda ends: math.dist(*ends), default=None)
     needed = 2 * (part.depth + room)
     is_gap = opening is not None and math.dist(*opening) < needed + 0.012
-    pose_ = x, y, math.remainder(heading, math.tau)
+    pose_ = x, y, wrap(heading)
     return Spot(pose_, room, kind or ("gap" if is_gap else "turn"), tuple(touches), opening, cause)
 
 
@@ -137,7 +140,7 @@ def _gap_from(touch: Point, layer: Layer, pose: Array) -> tuple[Point, Point] | 
         half_length=2 * part.half_length * is_long, half_width=2 * part.half_width * (not is_long)
     )
     point = shapely.Point(touch)
-    inner = shapely.get_coordinates(shapely.shortest_line(core.boxes(pose)[0], point))[0]
+    inner = shapely.get_coordinates(shapely.shortest_line(boxes_at(core, pose)[0], point))[0]
     if (length := math.dist(inner, touch)) < part.depth / 4:
         return None
     forward = (inner - touch) / length * (2 * length + 3 * part.depth)

@@ -15,6 +15,8 @@ from simserver.reach import cells as kernels
 from simserver.reach.goals import Region
 from simserver.reach.shape import ahead, stepped
 from simserver.reach.space import Space, about, clearance, clearances
+from simsupport.geometry import Outline
+from simsupport.heap import new_heap
 from simsupport.jit import Array
 
 ERROR = 0.006  # the most by which the bounds on a margin differ
@@ -39,16 +41,17 @@ class Ways:
     """Poses are those of the axle. `tick` is called often, and may raise to stop the work."""
 
     def __init__(self, space: Space, bounds: tuple[float, ...], tick: Callable[[], None]) -> None:
-        parts = space.parts
+        parts = [Outline(*row) for row in space.parts.tolist()]
         # A chair turns about its middle with the least lever, and so with the fewest cells.
-        ends = parts[:, 0] + (parts[:, 2] + parts[:, 4]) * np.array([[-1], [1]])
-        self.middle = float(ends.min() + ends.max()) / 2
-        self.depth = float((parts[:, 2:4].min(axis=1) + parts[:, 4]).max())
+        back = min(part.ahead - part.half_length - part.radius for part in parts)
+        self.middle = (back + max(part.front for part in parts)) / 2
+        self.depth = max(part.depth for part in parts)
         self._space, self._tick, self._searches = about(space, self.middle), tick, 0
         self._cells = kernels.Cells(
             np.zeros(_MOST_CELLS, kernels.CELL),
             np.ones(1, np.int64),
-            np.empty((_MOST_CELLS, 3)),
+            new_heap(_MOST_CELLS),
+            np.empty(_MOST_CELLS, np.int64),
             np.empty(1024, np.int64),
             np.empty(_LONGEST, np.int64),
             self.middle,

@@ -11,13 +11,13 @@ from shapely.geometry.base import BaseGeometry
 
 from simserver.reach.answer import Answer
 from simserver.reach.goals import region_of
-from simserver.reach.shape import pieces
 from simserver.reach.site import Site
 from simserver.reach.space import space_of
 from simserver.reach.spots import LITTLE, Spot, Widening
 from simserver.reach.ways import LEAST, Ways, off_the_wall
 from simserver.world import areas
 from simsupport.jit import Array
+from simsupport.polygons import pieces
 
 _CM = 0.01
 _THICKEST = 0.5  # A jamb that is deeper is the side of a room or a corridor.

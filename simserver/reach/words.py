@@ -6,11 +6,11 @@ from typing import Any
 from simprotocol import Robot
 from simserver.reach.answer import Answer
 from simserver.reach.floor import Survey
-from simserver.reach.ground import highest, steepest
 from simserver.reach.passages import Passage
 from simserver.reach.routes import FEW
 from simserver.reach.spots import LITTLE, Spot, Widening
 from simsupport.stance import stance_of
+from simsupport.terrain import highest, steepest
 
 _NO_SLOPE_LIMIT = (
     " This chair states no limit for slopes, so that is where it would tip, which is far more than"

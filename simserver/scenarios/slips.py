@@ -10,7 +10,7 @@ from simprotocol import Cone, Goal, Lab, Pose, Wall
 from simprotocol.binding.message import Attribute, Message, form_of
 from simprotocol.binding.values import Degrees
 from simserver.scenarios.spec import Spec
-from simserver.world import areas
+from simsupport.obstacles import partition_walls
 from simsupport.sections import Section
 from simsupport.yamlfile import Where
 
@@ -46,7 +46,7 @@ def _floor(lab: Lab) -> str:
 
 
 def _misplaced_goals(spec: Spec, lab: Lab) -> Iterator[Slip]:
-    floor, walls = shapely.box(*lab.bounds), areas.barriers(lab, _SILL)
+    floor, walls = shapely.box(*lab.bounds), partition_walls(lab, _SILL)
     for index, entry in enumerate(spec.robots):
         for number, goal in enumerate(entry.goals):
             where, point = ("robots", index, "goals", number), shapely.Point(goal.x, goal.y)

@@ -10,7 +10,7 @@ import numpy.typing as npt
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from simprotocol import Lab, Wall
+from simprotocol import Floor, Lab, Wall
 from simprotocol.messages.lab import Plane
 
 LEVEL = Plane(0.0, 0.0, 0.0)
@@ -37,32 +37,45 @@ class Face(NamedTuple):
     sides: list[Side]
 
 
-def heights(lab: Lab, x: npt.ArrayLike, y: npt.ArrayLike) -> Floats:
+class Patch(NamedTuple):
+    """A polygon of floor, as a `Floor` gives one."""
+
+    points: tuple[tuple[float, float], ...]
+    plane: Plane
+
+
+class Ground(NamedTuple):
+    """A lab's floor alone. Unlike a lab, it may have any number of patches. The last is on top."""
+
+    bounds: tuple[float, float, float, float]
+    floors: tuple[Floor | Patch, ...]
+
+
+def heights(lab: Lab | Ground, x: npt.ArrayLike, y: npt.ArrayLike) -> Floats:
     """Of the floor at any points."""
     x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
     z, along_x, along_y = np.moveaxis(_planes_at(lab, x, y), -1, 0)
     return z + along_x * x + along_y * y  # type: ignore[no-any-return]
 
 
-def _planes_at(lab: Lab, x: Floats, y: Floats) -> Floats:
+def _planes_at(lab: Lab | Ground, x: Floats, y: Floats) -> Floats:
     planes = np.zeros((*x.shape, 3))
     for floor in lab.floors:
         planes[shapely.intersects_xy(_area(floor.points), x, y)] = floor.plane
     return planes
 
 
-def _area(points: list[tuple[float, float]]) -> BaseGeometry:
+def _area(points: Sequence[tuple[float, float]]) -> BaseGeometry:
     return shapely.make_valid(shapely.Polygon(points), method="structure", keep_collapsed=False)
 
 
-def faces(lab: Lab) -> Sequence[Face]:
+def faces(lab: Lab | Ground) -> Sequence[Face]:
     """They cover the lab and do not overlap. A lab without floors has none."""
-    bare = Lab(lab.width, lab.height, x=lab.x, y=lab.y, floors=lab.floors)
-    return _faces(bare) if lab.floors else ()
+    return _faces(Ground(lab.bounds, lab.floors)) if lab.floors else ()
 
 
 @lru_cache(8)
-def _faces(lab: Lab) -> list[Face]:
+def _faces(lab: Ground) -> list[Face]:
     whole = shapely.box(*lab.bounds)
     outlines = shapely.boundary([whole, *(_area(floor.points) for floor in lab.floors)])
     areas = shapely.get_parts(shapely.polygonize([shapely.union_all(outlines, grid_size=_GRID)]))
@@ -89,7 +102,7 @@ def _faces(lab: Lab) -> list[Face]:
     return found
 
 
-def steps(lab: Lab) -> list[Side]:
+def steps(lab: Lab | Ground) -> list[Side]:
     """Every edge at which the floor steps down, seen from above."""
     return [side for face in faces(lab) for side in face.sides if max(side.steps) > SMOOTH]
 

@@ -1,26 +1,22 @@
-"""A lab's walls as an area, and as an occupancy grid whose row 0 is at the bottom."""
+"""Areas and lines on a lab's floor as an occupancy grid, whose row 0 is at the bottom."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 import numpy.typing as npt
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from simprotocol import InputError, Lab, Wall
+from simprotocol import InputError, Lab
+from simsupport.polygons import pieces
 from simsupport.rosmap import FREE, MAX_PIXELS, OCCUPIED
 
-
-def union(walls: Iterable[Wall]) -> BaseGeometry:
-    return shapely.union_all([shapely.make_valid(shapely.Polygon(wall.points)) for wall in walls])
+_THIN = 1e-5
 
 
-def solid(lab: Lab) -> BaseGeometry:
-    return union(wall for wall in lab.walls if wall.height > 0)
-
-
-def rasterize(lab: Lab, resolution: float, border: bool = False) -> npt.NDArray[np.int8]:
+def rasterize(
+    blocked: BaseGeometry, lab: Lab, resolution: float, border: bool = False
+) -> npt.NDArray[np.int8]:
     """A cell is occupied if its centre is in a wall, or if a thinner wall would be lost.
 
     The grid begins at the lab's corner; with `border`, one occupied cell further out.
@@ -31,12 +27,14 @@ def rasterize(lab: Lab, resolution: float, border: bool = False) -> npt.NDArray[
             f"{width} by {height} pixels are more than the limit of {MAX_PIXELS};"
             " choose a coarser --resolution"
         )
-    walls = shapely.transform(solid(lab), lambda xy: (xy - (lab.x, lab.y)) / resolution)
-    walls &= shapely.box(0, 0, width, height)
-    taken = np.zeros((height, width), bool)
-    for part in shapely.get_parts(walls):
-        if part.area > 0:
-            _draw(part, taken)
+    rim, taken = shapely.box(*lab.bounds).boundary, np.zeros((height, width), bool)
+    for piece in pieces(blocked):
+        # A line, such as a kerb, is a very thin wall. The lab's own border lies outside the grid.
+        area = piece if piece.area else (piece - rim).buffer(_THIN, quad_segs=1)
+        area = shapely.transform(area, lambda xy: (xy - (lab.x, lab.y)) / resolution)
+        for part in shapely.get_parts(area & shapely.box(0, 0, width, height)):
+            if part.area > 0:
+                _draw(part, taken)
     cells = np.where(taken, np.int8(OCCUPIED), np.int8(FREE))
     return np.pad(cells, int(border), constant_values=OCCUPIED)
 

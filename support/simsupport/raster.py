@@ -1,4 +1,4 @@
-"""The stated map as a raster: how far each place is from a wall, and from the goal."""
+"""A map as a raster: how far each place is from an obstacle, and from the goal."""
 
 import math
 from collections.abc import Iterator
@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
+import shapely
 from PIL import Image, ImageDraw
+from shapely.geometry.base import BaseGeometry
 
-from simprotocol import Goal, Lab
+from simprotocol import Goal, Lab, Robot
 from simsupport.jit import Array, helper
+from simsupport.obstacles import all_blocked, obstacles_for
+from simsupport.polygons import pieces
 
 FAR = 1e6
 
@@ -55,25 +59,55 @@ def sample(raster: Raster, x: float, y: float) -> float:
     return float(below * (1 - v) + above * v)
 
 
-@lru_cache(2)
-def wall_distances(lab: Lab) -> Raster:
-    """Negative inside walls. Good to about a cell."""
-    left, bottom, right, top = lab.bounds
-    size = max(_FINEST, math.sqrt(lab.width * lab.height / _MAX_CELLS))
+def is_open(lab: Lab) -> bool:
+    """Says whether nothing but its border can block anybody, so that no raster is needed."""
+    return not lab.floors and not any(wall.height for wall in lab.walls)
+
+
+def obstacle_distances(lab: Lab, robot: Robot) -> Raster:
+    """Gives how far each place is from what blocks that body."""
+    return distances_to(all_blocked(obstacles_for(lab, robot)), lab.bounds)
+
+
+@lru_cache(4)
+def distances_to(blocked: BaseGeometry, bounds: tuple[float, float, float, float]) -> Raster:
+    """Gives the distance to areas, lines and the bounds, to about a cell. It is negative inside."""
+    left, bottom, right, top = bounds
+    size = max(_FINEST, math.sqrt((right - left) * (top - bottom) / _MAX_CELLS))
     shape = round((right - left) / size) + 1, round((top - bottom) / size) + 1
-    image = Image.new("1", shape)
-    pen = ImageDraw.Draw(image)
-    for wall in lab.walls:
-        if wall.height > 0:
-            pixels = [
-                (round((x - left) / size), round((y - bottom) / size)) for x, y in wall.points
-            ]
-            pen.polygon(pixels, fill=1, outline=1)
-    pen.rectangle((0, 0, shape[0] - 1, shape[1] - 1), outline=1)
-    solid = np.asarray(image)
+    solid = np.ones(shape[::-1], bool)
+    solid[1:-1, 1:-1] = False
+    for piece in pieces(shapely.transform(blocked, lambda xy: (xy - (left, bottom)) / size)):
+        _draw(piece, solid)
     distances = scipy.ndimage.distance_transform_edt(~solid)
     distances[scipy.ndimage.binary_erosion(solid)] = -1
     return Raster(distances * size, left, bottom, size)
+
+
+def _draw(piece: BaseGeometry, solid: Array) -> None:
+    """Marks the cells of a polygon or a line, whose coordinates are columns and rows."""
+    if piece.is_empty:
+        return
+    low = np.maximum(np.round(piece.bounds[:2]), 0).astype(int)
+    high = np.maximum(np.round(piece.bounds[2:]) + 1, 0).astype(int)
+    window = solid[low[1] : high[1], low[0] : high[0]]
+    if not window.size:
+        return
+
+    def pixels(line: BaseGeometry) -> list[float]:
+        return list((shapely.get_coordinates(line).round() - low).ravel().tolist())
+
+    # It gets a picture of its own, so that its holes rub out nothing else.
+    image = Image.new("1", window.shape[::-1])
+    pen = ImageDraw.Draw(image)
+    if isinstance(piece, shapely.Polygon):
+        pen.polygon(pixels(piece.exterior), fill=1)
+        for hole in piece.interiors:
+            pen.polygon(pixels(hole), fill=0, outline=1)
+        pen.polygon(pixels(piece.exterior), outline=1)
+    else:
+        pen.line(pixels(piece), fill=1)
+    window |= np.asarray(image)
 
 
 def goal_distances(

@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 from pytest import approx
 
-from simserver.judging.foresight import Boxes, time_to_touch
+from simserver.judging.foresight import time_to_touch
+from simsupport.geometry import Shape
 
 
 def test_two_discs_meet_at_the_root_of_a_quadratic():
     dice, count = np.random.default_rng(0), 300
     offset = dice.uniform(1, 3, count) * np.exp(1j * dice.uniform(-0.6, 0.6, count))
-    velocity, ones = dice.uniform(-0.5, 2, count) + 0j, np.ones(count)
-    a, b = Boxes(0j * ones, ones + 0j, 0j * ones, 0.3), Boxes(offset, ones * 1j, 0j * ones, 0.4)
+    velocity = dice.uniform(-0.5, 2, count) + 0j
+    a, b = Shape(0, 0, 1, 0, 0, 0, 0.3), Shape(offset.real, offset.imag, 0, 1, 0, 0, 0.4)
     along, square = (offset * velocity.conj()).real, abs(velocity) ** 2
     root = along**2 - square * (abs(offset) ** 2 - 0.7**2)
     wanted = np.where((root > 0) & (along > 0), (along - np.sqrt(abs(root))) / square, math.inf)
@@ -26,10 +27,11 @@ def test_rectangles_touch_at_that_time_and_not_before():
         corners = middle + facing * np.array([0.5 + 0.3j, -0.5 + 0.3j, -0.5 - 0.3j, 0.5 - 0.3j])
         return shapely.MultiPoint(np.column_stack([corners.real, corners.imag])).convex_hull
 
-    dice, half = np.random.default_rng(1), np.full(100, 0.5 + 0.3j)
+    dice = np.random.default_rng(1)
     own, theirs = np.exp(1j * dice.uniform(0, 7, (2, 100)))
     velocity = np.exp(1j * dice.uniform(-0.6, 0.6, 100))
-    times = time_to_touch(Boxes(0j, own, half, 0.0), Boxes(3 + 0j, theirs, half, 0.0), velocity)
+    a = Shape(0, 0, own.real, own.imag, 0.5, 0.3, 0)
+    times = time_to_touch(a, Shape(3, 0, theirs.real, theirs.imag, 0.5, 0.3, 0), velocity)
     assert 20 < np.isfinite(times).sum() < 80
     for time, facing, other, move in zip(times, own, theirs, velocity, strict=True):
         end = min(time, 9) - 1e-6

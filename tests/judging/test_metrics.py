@@ -7,11 +7,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from simagents.chairs import MODELS
 from simprotocol import BodyType, Goal, Kind, Lab, Robot, Wall
 from simserver import run_scenario
 from simserver.judging.record import Track
 from simserver.judging.verdict import facts_of
+from simserver.scenarios.loading import load_scenario
 from simsupport.claims import Claims, OccupancyMap
+from tests.helpers import level
 
 DISC = Robot("a", 1, radius=0.3)
 T = np.arange(101) / 10
@@ -62,6 +65,32 @@ def test_the_shortest_way_round_the_end_of_a_wall():
     shortest = 2 * math.sqrt(5**2 - 0.3**2) + arc - 0.5
     facts = facts_of(track(2 + T, 1, lab=lab, goals=[Goal(8, 1)], reached=[100]))
     assert 10 / facts["path_ratio"] == approx(shortest, rel=0.015)
+
+
+def test_the_shortest_way_on_the_kerb_course_takes_the_cut():
+    """The kerb is low enough for this chair from (3, 3) on. Two tangents and an arc lead round."""
+    chair, lab = MODELS["whill"], load_scenario("terrain/kerb").world.lab
+    radius, before, after = chair.extent[2], math.hypot(1.8, 2), math.hypot(3, 2)
+    tangents = math.sqrt(before**2 - radius**2) + math.sqrt(after**2 - radius**2)
+    turn = math.atan2(2, 1.8) + math.atan2(2, 3)
+    turn += math.asin(radius / before) + math.asin(radius / after)
+    shortest = tangents + radius * turn - 0.5
+    facts = facts_of(track(1.2 + T, 1, robot=chair, lab=lab, goals=[Goal(6, 1)], reached=[100]))
+    assert facts["spl"] == approx(shortest / 10, rel=0.015)
+
+
+@pytest.mark.parametrize("heights", [{"height": 0.02}, {"bottom": 1.9, "height": 2.2}])
+def test_the_shortest_way_goes_over_a_sill_and_under_a_beam(heights):
+    lab = Lab(10, 8, [replace(Wall.box(4.9, 0, 5.1, 5), **heights)])
+    run = track(2 + T, 1, robot=MODELS["whill"], lab=lab, goals=[Goal(8, 1)], reached=[100])
+    assert facts_of(run)["spl"] == approx(5.5 / 10)
+
+
+def test_a_way_that_the_rule_does_not_know_earns_no_spl():
+    """The chair can go down this step, but not up again."""
+    lab = Lab(20, 8, floors=[level(5, 0, 20, 8, -0.08)])
+    run = track(2 + T, 4, robot=MODELS["whill"], lab=lab, goals=[Goal(12, 4)], reached=[100])
+    assert not {"spl", "path_ratio"} & facts_of(run).keys()
 
 
 def test_waiting_stuck_time_and_turns():

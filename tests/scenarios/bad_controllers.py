@@ -13,7 +13,7 @@ from simagents.navigation.window import DynamicWindow
 from simagents.perception.kerbs import KerbFinder
 from simagents.perception.scanner import Scanner
 from simprotocol import Actions
-from simsupport.raster import wall_distances
+from simsupport.raster import obstacle_distances
 
 
 class Idle:
@@ -57,7 +57,7 @@ class Hugging(Blind):
 
     def prepare(self, briefing):
         super().prepare(briefing)
-        robot, walls = briefing.robot, wall_distances(briefing.lab)
+        robot, walls = briefing.robot, obstacle_distances(briefing.lab, briefing.robot)
         start = complex(robot.x, robot.y)
         span = self.way[0][0] - start
         line = start + span * np.linspace(

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-from simagents.perception.estimator import PoseEstimator, clamp, wrapped
+from simagents.perception.estimator import PoseEstimator, clamp
 from simprotocol import Actions, BodyType, Briefing, Cone, Heard, Measures, Robot
 from simprotocol.binding.values import parse_number
+from simsupport.geometry import wrap
 
 Kind = Literal["hinged", "sliding", "revolving"]
 
@@ -62,7 +63,7 @@ class Door:
     def _open(self, side: float) -> None:
         if self._kind == "sliding":
             self._target = sum(self._robot.extent[:2])
-        elif abs(swung := wrapped(self._estimator.pose[2] - self._closed[2] - self._shut)) > 0.1:
+        elif abs(swung := wrap(self._estimator.pose[2] - self._closed[2] - self._shut)) > 0.1:
             self._target = self._shut + math.copysign(math.pi / 2, swung)  # Back the way it came.
         else:
             self._target = self._shut - side * math.pi / 2  # Away from the caller.
@@ -71,7 +72,7 @@ class Door:
         estimator, (x, y, heading) = self._estimator, self._closed
         gain = 0.4 / estimator.cycle_time
         if self._kind != "sliding":
-            error = wrapped(heading + self._target - estimator.pose[2])
+            error = wrap(heading + self._target - estimator.pose[2])
             rate = clamp(gain * error, _TURN_RATE) if abs(error) > _ARRIVED else 0
             return Actions(linear=0, angular=rate)
         ahead, left = estimator.relative(
@@ -80,7 +81,7 @@ class Door:
         if abs(ahead) < _ARRIVED:
             return Actions(0, 0)
         # Noisy motors would take the leaf off its rail.
-        askew = wrapped(heading - estimator.pose[2]) + clamp(left, 0.02) * math.copysign(1, ahead)
+        askew = wrap(heading - estimator.pose[2]) + clamp(left, 0.02) * math.copysign(1, ahead)
         return Actions(linear=clamp(gain * ahead, _SLIDE_RATE), angular=gain * askew)
 
     def _side_of_caller(self, measures: Measures) -> float:

@@ -42,7 +42,8 @@ class Person:
     def prepare(self, briefing: Briefing) -> None:
         if not briefing.parameters.gps:
             raise InputError("a person needs the GPS")
-        robot, self._lab = briefing.robot, briefing.lab
+        self._robot = robot = briefing.robot
+        self._lab = briefing.lab
         self._cones, self._cycle_time = robot.cones, briefing.parameters.cycle_time
         self._ahead = list(self._route) or [complex(goal.x, goal.y) for goal in briefing.goals]
         self._roams, self._random = not self._ahead, random.Random(briefing.seed)
@@ -50,7 +51,8 @@ class Person:
         self._stops = {
             complex(g.x, g.y): min(g.radius / 2, _ARRIVED) for g in briefing.goals if g.stop
         }
-        self._walkers = Walkers(1, robot.cones, no_ways(self._lab), self._cycle_time, briefing.seed)
+        ways = no_ways(self._lab, robot)
+        self._walkers = Walkers(1, robot.cones, ways, self._cycle_time, briefing.seed)
         self._walkers.attend([self._attention])
         self._own = own = self._walkers.rows[0]
         own["speed"], own["radius"], own["stands_until"] = self._speed, robot.extent[2], self._wait
@@ -95,6 +97,6 @@ class Person:
     def _head_on(self) -> None:
         if self._ahead:
             x, y = self._ahead[0].real, self._ahead[0].imag
-            self._walkers.ways = ways_to(self._lab, [(x, y, x, y)])
+            self._walkers.ways = ways_to(self._lab, [(x, y, x, y)], self._robot)
         elif not self._roams:
             self._own["stands_until"] = math.inf

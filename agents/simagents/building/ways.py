@@ -1,4 +1,4 @@
-"""Which way a walker's goal lies, on the stated map. Vectors are complex numbers."""
+"""Which way a walker's goal lies, on the known map. Vectors are complex numbers."""
 
 import cmath
 import math
@@ -7,10 +7,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
-from simprotocol import Lab
+from simprotocol import Kind, Lab, Robot
 from simsupport.jit import Array, helper
-from simsupport.raster import FAR, Raster, sample, walking_distances, wall_distances
+from simsupport.obstacles import all_blocked, obstacles_for
+from simsupport.raster import (
+    FAR,
+    Raster,
+    distances_to,
+    obstacle_distances,
+    sample,
+    walking_distances,
+)
 
 Box = tuple[float, float, float, float]  # left, bottom, right and top; it may be a point
 
@@ -18,6 +27,7 @@ _CELL = 0.1
 _NARROWEST = 0.2  # from the middle of the narrowest gap that is taken, to its sides
 _SHY = 0.6  # A way nearer to a wall than this counts as longer.
 _PROBES = 16
+_ANYBODY = Robot("person", radius=0.25, kind=Kind.PERSON)  # stands for all of a crowd
 
 
 class Ways(NamedTuple):
@@ -27,20 +37,25 @@ class Ways(NamedTuple):
     cell: float  # of those rasters
 
 
-def ways_to(lab: Lab, places: Sequence[Box]) -> Ways:
-    routes = [route_to(lab, place) for place in places]
+def ways_to(lab: Lab, places: Sequence[Box], walker: Robot = _ANYBODY) -> Ways:
+    routes = [route_to(lab, place, walker) for place in places]
     values = np.stack([route.values for route in routes])
-    return Ways(wall_distances(lab), np.array(places, float), values, routes[0].size)
+    return Ways(obstacle_distances(lab, walker), np.array(places, float), values, routes[0].size)
 
 
-def no_ways(lab: Lab) -> Ways:
+def no_ways(lab: Lab, walker: Robot) -> Ways:
     """With one place, which is walked to in a straight line wherever it is put."""
-    return Ways(wall_distances(lab), np.zeros((1, 4)), np.full((1, 2, 2), FAR), 1.0)
+    return Ways(obstacle_distances(lab, walker), np.zeros((1, 4)), np.full((1, 2, 2), FAR), 1.0)
+
+
+def route_to(lab: Lab, place: Box, walker: Robot = _ANYBODY) -> Raster:
+    return _route(all_blocked(obstacles_for(lab, walker)), lab.bounds, place)
 
 
 @lru_cache(32)
-def route_to(lab: Lab, place: Box) -> Raster:
-    walls = wall_distances(lab)
+def _route(blocked: BaseGeometry, bounds: Box, place: Box) -> Raster:
+    """Walkers whom the same things block share it."""
+    walls = distances_to(blocked, bounds)
     stride = max(round(_CELL / walls.size), 1)
     room = walls._replace(values=walls.values[::stride, ::stride], size=walls.size * stride)
     (xs, ys), (left, bottom, right, top) = room.places(), place

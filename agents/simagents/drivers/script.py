@@ -4,10 +4,11 @@ import math
 import re
 
 from simagents.chairs import INTELLWHEELS
-from simagents.perception.estimator import PoseEstimator, clamp, wrapped
+from simagents.perception.estimator import PoseEstimator, clamp
 from simprotocol import Actions, Briefing, InputError, Measures
 from simprotocol.binding.values import Number
 from simprotocol.errors import advice, quoted
+from simsupport.geometry import wrap
 
 _MOVES = ("forward", "backward", "left", "right", "speed", "rotspeed", "wait", "stop")
 _AMOUNT = Number()
@@ -57,7 +58,7 @@ class Script:
         self._last = measures.time, estimator.pose
         gains = {
             "forward": -estimator.relative(x, y)[0],
-            "left": math.degrees(wrapped(estimator.pose[2] - heading)),
+            "left": math.degrees(wrap(estimator.pose[2] - heading)),
             "wait": (measures.time - time) * estimator.cycle_time,
         }
         while self._moves:
@@ -96,7 +97,7 @@ class Script:
         x, y, heading = self._origin = self._origin or estimator.pose
         dx, dy = estimator.pose[0] - x, estimator.pose[1] - y
         aside = dy * math.cos(heading) - dx * math.sin(heading)
-        return 4 * abs(speed) * wrapped(heading - estimator.pose[2]) - 3 * speed * aside
+        return 4 * abs(speed) * wrap(heading - estimator.pose[2]) - 3 * speed * aside
 
 
 def _is_still(estimator: PoseEstimator) -> bool:

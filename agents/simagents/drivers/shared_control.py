@@ -1,13 +1,13 @@
 """Shared control: the driver's command goes through unless it would hit something."""
 
 from simagents.drivers.assisted import Assisted
-from simagents.navigation.clearance import Outline
 from simagents.navigation.guard import Limits
 from simagents.navigation.sightings import Sightings
 from simagents.navigation.warmup import SENSE_OF_ROOM
 from simagents.perception.estimator import PoseEstimator
 from simprotocol import Actions, Agent, Briefing, Measures
 from simprotocol.messages.actions import motor_inputs, speeds_of, wheel_inputs
+from simsupport.geometry import Outline
 from simsupport.raster import OPEN_FLOOR
 from simsupport.warmup import warm_up
 

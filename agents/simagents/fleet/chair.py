@@ -14,14 +14,14 @@ from simagents.fleet.roadmap import Budget, T
 from simagents.fleet.standoff import Standoff
 from simagents.fleet.timetable import PACE, SLACK, Timetable, timed
 from simagents.fleet.traffic import BERTH, FOREVER, Rank, Request, Traffic
-from simagents.navigation.clearance import ROOMY, Outline
+from simagents.navigation.clearance import ROOMY, rooms_along
 from simagents.navigation.follower import RESPONSE, handling_of
 from simagents.navigation.guard import stopping_poses
 from simagents.navigation.planner import Plan, Planner
-from simagents.navigation.room import reach_of, rooms_along
-from simagents.perception.barriers import Barriers
 from simagents.perception.estimator import PoseEstimator
+from simagents.perception.known_map import KnownMap
 from simprotocol import Actions, Briefing, Goal, Lab, Parameters
+from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 
 _WIDER = 0.12  # that a plan keeps from one that moves, beyond the berth
@@ -47,12 +47,12 @@ class ChairPilot:
         robot, given = briefing.robot, briefing.parameters
         self._estimator, self._traffic, self._rank, self._budget = estimator, traffic, rank, budget
         self._dice, self._outline = np.random.default_rng(briefing.seed), Outline.of(robot)
-        barriers = Barriers(briefing.lab, robot)
-        self._walls = barriers.edges
-        self._planner = Planner(barriers, self._outline, min(given.gps_noise, 0.01))
+        known_map = KnownMap(briefing.lab, robot)
+        self._walls = known_map.edges
+        self._planner = Planner(known_map, self._outline, min(given.gps_noise, 0.01))
         self._handling = handling_of(robot, given.cycle_time, _TOP_SPEED, _BOLDNESS)
         self.radius = math.hypot(self._outline.half_length, self._outline.half_width)
-        self._refuges = Refuges(barriers, self._outline, self._planner)
+        self._refuges = Refuges(known_map, self._outline, self._planner)
         self._standoff = Standoff(traffic, rank, self._outline)
         self.plan: Timetable | None = None
         self._mapped: tuple[Goal, tuple[float, float, float], Plan | None] | None = None

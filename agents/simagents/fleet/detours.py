@@ -20,9 +20,8 @@ from simagents.fleet.roadmap import (
     crowding_at,
     picked,
 )
-from simagents.navigation.clearance import Outline
-from simagents.navigation.room import reach_of, room_at
-from simsupport.geometry import Shape, distance_to, wrap
+from simagents.navigation.clearance import room_at
+from simsupport.geometry import Outline, distance_to, placed, reach_of, wrap
 from simsupport.jit import Array, helper, kernel
 
 HEADING, GEAR = 3, 4  # A course's rows have them after T, X and Y.
@@ -49,11 +48,8 @@ class ChairSpace(NamedTuple):
 @helper
 def _gap(outline: Outline, a: State, b: State, time: float, disc: Array) -> float:
     share = (time - a[0]) / (b[0] - a[0])
-    heading = a[3] + share * (b[3] - a[3])
-    cos, sin = math.cos(heading), math.sin(heading)
-    x = a[1] + share * (b[1] - a[1]) + outline.ahead * cos
-    y = a[2] + share * (b[2] - a[2]) + outline.ahead * sin
-    shape = Shape(x, y, cos, sin, outline.half_length, outline.half_width, 0.0)
+    x, y = a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+    shape = placed(outline, x, y, a[3] + share * (b[3] - a[3]))
     since = time - disc[0]
     return float(distance_to(shape, disc[2] + disc[4] * since, disc[3] + disc[5] * since) - disc[6])
 
@@ -83,12 +79,13 @@ def _avoids_discs(discs: Array, outline: Outline, a: State, b: State) -> bool:
 @kernel
 def _avoids_walls(space: ChairSpace, a: State, b: State) -> bool:
     sweep, count, share = _sweep(space.outline, a, b) + 1e-9, len(space.walls), 0.0
-    room = room_at(space.walls, count, space.outline, a[1], a[2], a[3])[0]
+    room = room_at(space.walls[:count], placed(space.outline, a[1], a[2], a[3]))[0]
     least = min(space.margin, room - 1e-6)
     while share < 1 and room >= least:
         share = min(share + max(room - least, _FINEST) / sweep, 1.0)
         x, y = a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
-        room = room_at(space.walls, count, space.outline, x, y, a[3] + share * (b[3] - a[3]))[0]
+        heading = a[3] + share * (b[3] - a[3])
+        room = room_at(space.walls[:count], placed(space.outline, x, y, heading))[0]
     return room >= least
 
 
@@ -224,7 +221,7 @@ def plan(
     rows.append((rows[-1][T] + wait + 1e-6, *rows[-1][X:]))
     if join:
         go(guide[join, X], guide[join, Y], 1.0)
-        turn = math.remainder(guide[join, HEADING] - rows[-1][HEADING], math.tau)
+        turn = wrap(guide[join, HEADING] - rows[-1][HEADING])
         time, x, y, heading, _ = rows[-1]
         rows.append((time + abs(turn) / space.speeds[2] + 1e-6, x, y, heading + turn, 1.0))
     shift = (rows[-1] - guide[join]) * (1, 0, 0, 1, 0)

@@ -11,7 +11,7 @@ from simagents.fleet.traffic import Plan, Rank, Traffic
 from simagents.perception.estimator import PoseEstimator, clamp
 from simprotocol import Actions, Briefing, Drive, Goal
 from simsupport.jit import Array
-from simsupport.raster import OPEN_FLOOR, downhill, goal_distances, wall_distances
+from simsupport.raster import OPEN_FLOOR, downhill, goal_distances, is_open, obstacle_distances
 
 _MARGIN = 0.5  # that a plan keeps from others
 _LEAST = 0.12  # that is kept whatever was planned or heard
@@ -40,7 +40,7 @@ class DiscPilot:
         self._dice, self._is_omni = np.random.default_rng(briefing.seed), robot.drive is Drive.OMNI
         self.radius = robot.radius or math.hypot(max(robot.extent[:2]), robot.extent[2])
         self._speed = self._estimator.max_speed * (1 if self._is_omni else 0.8)
-        walls = wall_distances(lab) if any(wall.height for wall in lab.walls) else OPEN_FLOOR
+        walls = OPEN_FLOOR if is_open(lab) else obstacle_distances(lab, robot)
         rim, (left, bottom, right, top) = self.radius + _LEAST, lab.bounds
         bounds = left + rim, bottom + rim, right - rim, top - rim
         self._space = Space(np.zeros((0, 7)), walls, bounds, rim)

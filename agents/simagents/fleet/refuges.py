@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from simagents.fleet.traffic import BERTH, Request
-from simagents.navigation.clearance import Outline
-from simagents.navigation.planner import Plan, Planner, Start
-from simagents.navigation.room import rooms_along
+from simagents.navigation.clearance import rooms_along
+from simagents.navigation.planner import Plan, Planner
+from simagents.navigation.pose_search import Start
 from simagents.navigation.route import Route, cost_at, find_route
-from simagents.perception.barriers import Barriers
 from simagents.perception.edges import NO_EDGES, Edges, dots
+from simagents.perception.known_map import KnownMap
 from simprotocol import Goal
+from simsupport.geometry import Outline, wrap
 from simsupport.jit import Array
 from simsupport.raster import FAR
 
@@ -31,13 +32,13 @@ _APART = 1.5  # metres between two refuges that are worth trying both
 
 
 class Refuges:
-    def __init__(self, barriers: Barriers, outline: Outline, planner: Planner) -> None:
-        self._barriers, self._outline, self._planner = barriers, outline, planner
+    def __init__(self, known_map: KnownMap, outline: Outline, planner: Planner) -> None:
+        self._map, self._outline, self._planner = known_map, outline, planner
         self._radius = math.hypot(outline.half_length, outline.half_width)
 
     def lay_by(self, place: complex, heading: float, half_width: float) -> Goal | None:
         """At a wall to the right of that pose, if a chair of that half width could pass there."""
-        walls = self._barriers.edges.around(place.real, place.imag, 5.0)
+        walls = self._map.edges.around(place.real, place.imag, 5.0)
         right = cmath.rect(1, heading - math.pi / 2)
         places = place + right * np.arange(0, 1.5, 0.02)
         tight = np.flatnonzero(_rooms(walls, self._outline, places, heading) < _KERB)
@@ -47,7 +48,7 @@ class Refuges:
         across = spot - right * np.linspace(0, self._radius + BERTH + _SQUEEZE + half_width, 8)
         if _rooms(walls, other, across[1:], heading).min() < _SQUEEZE:
             return None
-        return Goal(spot.real, spot.imag, 0.08, math.remainder(heading, math.tau), 0.2)
+        return Goal(spot.real, spot.imag, 0.08, wrap(heading), 0.2)
 
     def nearest(
         self, pose: Sequence[float], request: Request, bodies: Edges, taken: Sequence[complex]
@@ -84,26 +85,26 @@ class Refuges:
         x, y, heading = pose
         offset = complex(spot.x - x, spot.y - y)
         gear = math.copysign(1, math.cos(cmath.phase(offset) - heading))
-        along = heading + math.remainder(cmath.phase(gear * offset) - heading, math.tau)
-        turn = 0 if spot.heading is None else math.remainder(spot.heading - along, math.tau)
+        along = heading + wrap(cmath.phase(gear * offset) - heading)
+        turn = 0 if spot.heading is None else wrap(spot.heading - along)
         last = along + turn
         corners = [(x, y, heading), (x, y, along), (spot.x, spot.y, along), (spot.x, spot.y, last)]
         legs = [
             np.linspace(a, b, int(math.dist(a, b) / _STEP) + 2)[1:] for a, b in pairwise(corners)
         ]
         poses = np.vstack([pose, *legs])
-        rows = np.vstack([self._barriers.edges.around(x, y, abs(offset) + 2), bodies.rows])
+        rows = np.vstack([self._map.edges.around(x, y, abs(offset) + 2), bodies.rows])
         rooms = rooms_along(rows, self._outline, poses)
         path = np.column_stack([poses, np.full(len(poses), gear), rooms])
         return Plan(path, _SQUEEZE) if rooms.min() > _SQUEEZE else None
 
     def _route(self, x: float, y: float, bodies: Edges) -> Route:
         """How far each place is from here."""
-        barriers, (x0, y0, x1, y1) = self._barriers, self._barriers.bounds
+        known_map, (x0, y0, x1, y1) = self._map, self._map.bounds
         window = max(x - NEAR, x0), max(y - NEAR, y0), min(x + NEAR, x1), min(y + NEAR, y1)
-        rows = np.vstack([barriers.edges.around(x, y, 1.5 * NEAR), bodies.rows])
+        rows = np.vstack([known_map.edges.around(x, y, 1.5 * NEAR), bodies.rows])
         here = Goal(x, y, _LOOSE)
-        return find_route(rows, window, self._outline.half_width, _SQUEEZE, here, barriers.hide)
+        return find_route(rows, window, self._outline.half_width, _SQUEEZE, here, known_map.hides)
 
     def _lay_bys(
         self, route: Route, request: Request, heading: float

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simagents.fleet.traffic import BERTH, FOREVER, Rank, Request, Traffic
-from simagents.navigation.clearance import Outline
+from simsupport.geometry import Outline
 from simsupport.jit import Array
 
 _PATIENCE = 6.0  # seconds in one place, after which a chair is stuck

@@ -5,11 +5,11 @@ import numpy as np
 from simagents.fleet.detours import GEAR, HEADING
 from simagents.fleet.roadmap import T, X, Y
 from simagents.navigation import planner, pose_search
-from simagents.navigation.clearance import Outline
+from simagents.navigation.clearance import rooms_along
 from simagents.navigation.follower import Follower
-from simagents.navigation.room import reach_of, rooms_along
 from simagents.navigation.steering import Handling
 from simagents.perception.edges import Edges
+from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 
 SLACK = 1.5  # seconds that a chair may be early or late
@@ -46,7 +46,7 @@ class Timetable:
         path = np.vstack(rows)[:, X:]
         (x, y), size = path[:, :2].mean(0), np.ptp(path[:, :2], axis=0)
         near = walls.around(x, y, np.hypot(*size) + reach_of(outline) + 1)
-        path = np.hstack([path, rooms_along(near, outline, np.ascontiguousarray(path))])
+        path = np.hstack([path, rooms_along(near, outline, path)])
         self.follower = Follower(planner.Plan(path, margin), handling, outline)
 
     def lateness(self, now: float) -> float:

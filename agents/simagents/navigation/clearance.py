@@ -1,86 +1,86 @@
-"""How much room a body has at a pose, among mapped walls and sighted points."""
+"""How much room a body's outline has at a pose, among edges and sighted points."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from simprotocol import Robot
-from simsupport.geometry import Shape, corner
+from simagents.perception.edges import DOUBTFUL, INSET, PAD, SOLID, SOURCE, X0, X1, Y0, Y1, dots
+from simsupport.geometry import Outline as Outline
+from simsupport.geometry import Shape, gap_to_point, gap_to_segment, placed
 from simsupport.jit import Array, helper, kernel
-from simsupport.raster import Raster, sample
+from simsupport.raster import Raster
 
 ROOMY = 0.4  # More room than this is not told apart.
 
-_SPACING = 0.08
+
+@helper
+def _without_front(shape: Shape, inset: float) -> Shape:
+    back = inset / 2
+    x, y = shape.x - back * shape.cos, shape.y - back * shape.sin
+    return Shape(
+        x, y, shape.cos, shape.sin, shape.half_length - back, shape.half_width, shape.radius
+    )
 
 
-class Outline(NamedTuple):
-    ahead: float
-    half_length: float
-    half_width: float
-    radius: float
+@helper
+def room_at(rows: Array, shape: Shape) -> tuple[float, float]:
+    """Gives the room to the edges that are surely there, and that to any cone's echo.
 
-    @classmethod
-    def of(cls, robot: Robot) -> "Outline":
-        front, rear, side = robot.extent
-        if robot.radius:
-            return cls(0.0, 0.0, 0.0, robot.radius)
-        return cls((front - rear) / 2, (front + rear) / 2, side, 0.0)
+    Each is at most ROOMY, and negative if something is inside the body.
+    """
+    sure = wary = ROOMY
+    for at in range(len(rows)):
+        is_sure, is_echo = rows[at, SOURCE] != DOUBTFUL, rows[at, SOURCE] != SOLID
+        to_beat = max(sure, wary) if is_sure and is_echo else sure if is_sure else wary
+        part, pad = _without_front(shape, rows[at, INSET]), rows[at, PAD]
+        x0, y0, x1, y1 = rows[at, X0], rows[at, Y0], rows[at, X1], rows[at, Y1]
+        gap = gap_to_segment(part, x0, y0, x1, y1, to_beat + pad)[0] - pad
+        if is_sure:
+            sure = min(sure, gap)
+        if is_echo:
+            wary = min(wary, gap)
+    return sure, wary
+
+
+@kernel
+def _fill_rooms(rows: Array, outline: Outline, poses: Array, rooms: Array) -> None:
+    for at in range(len(poses)):
+        shape = placed(outline, poses[at, 0], poses[at, 1], poses[at, 2])
+        rooms[at, 0], rooms[at, 1] = room_at(rows, shape)
+
+
+def rooms_along(rows: Array, outline: Outline, poses: Array) -> Array:
+    """Gives `room_at` for each row of x, y and heading."""
+    rooms = np.empty((len(poses), 2))
+    _fill_rooms(rows, outline, np.ascontiguousarray(poses), rooms)
+    return rooms
+
+
+def least_room(rows: Array, outline: Outline, poses: Array) -> float:
+    """Gives the least room that any of the poses has to what is surely there."""
+    return float(rooms_along(rows, outline, poses)[:, 0].min(initial=ROOMY))
+
+
+@kernel
+def _fill_gaps(points: Array, shape: Shape, gaps: Array) -> None:
+    for at in range(len(points)):
+        gaps[at] = gap_to_point(shape, points[at, 0], points[at, 1])
+
+
+def gaps_to(points: Array, outline: Outline, pose: tuple[float, float, float]) -> Array:
+    """Gives the distance from the outline to each point, which is negative inside."""
+    gaps = np.empty(points.shape[:-1])
+    _fill_gaps(np.array(points, float).reshape(-1, 2), placed(outline, *pose), gaps.reshape(-1))
+    return gaps
 
 
 class Surroundings(NamedTuple):
     outline: Outline
     walls: Raster
-    points: Array  # x and y, a row each
+    points: Array
 
 
-def gaps_to(points: Array, outline: Outline, pose: tuple[float, float, float]) -> Array:
-    """From the outline to each point; negative inside."""
-    local = (points @ (1, 1j) - complex(*pose[:2])) * np.exp(-1j * pose[2]) - outline.ahead
-    along, across = abs(local.real) - outline.half_length, abs(local.imag) - outline.half_width
-    outside = np.hypot(along.clip(0), across.clip(0))
-    gaps: Array = outside + np.maximum(along, across).clip(max=0) - outline.radius
-    return gaps
-
-
-@helper
-def _from_walls(walls: Raster, shape: Shape) -> float:
-    room = sample(walls, shape.x, shape.y)
-    if shape.radius > 0 or room > math.hypot(shape.half_length, shape.half_width) + ROOMY:
-        return room - shape.radius
-    for side in range(4):
-        (x0, y0), (x1, y1) = corner(shape, side), corner(shape, side + 1)
-        count = int(math.hypot(x1 - x0, y1 - y0) / _SPACING) + 1
-        for step in range(count):
-            room = min(
-                room, sample(walls, x0 + (x1 - x0) * step / count, y0 + (y1 - y0) * step / count)
-            )
-    return room
-
-
-@kernel
-def clearance(near: Surroundings, x: float, y: float, heading: float) -> float:
-    """Up to ROOMY; negative with a point inside the body."""
-    ahead, half_length, half_width, radius = near.outline
-    cos, sin = math.cos(heading), math.sin(heading)
-    x, y = x + ahead * cos, y + ahead * sin
-    room = min(
-        ROOMY, _from_walls(near.walls, Shape(x, y, cos, sin, half_length, half_width, radius))
-    )
-    for index in range(len(near.points)):
-        dx, dy = near.points[index, 0] - x, near.points[index, 1] - y
-        along = abs(dx * cos + dy * sin) - half_length
-        across = abs(dy * cos - dx * sin) - half_width
-        if max(along, across) - radius < room:
-            outside = math.hypot(along, across) if min(along, across) > 0 else max(along, across)
-            room = min(room, outside - radius)
-    return room
-
-
-@kernel
 def least_clearance(near: Surroundings, poses: Array) -> float:
-    room = ROOMY
-    for pose in poses:
-        room = min(room, clearance(near, pose[0], pose[1], pose[2]))
-    return room
+    """This is how `warmup.py` calls the kernels above."""
+    gaps_to(near.points, near.outline, (0.0, 0.0, 0.0))
+    return least_room(dots(near.points), near.outline, poses)

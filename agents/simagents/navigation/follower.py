@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from simagents.navigation.clearance import Outline
 from simagents.navigation.planner import Plan
 from simagents.navigation.pose_search import GEAR, ROOM
-from simagents.navigation.room import reach_of
 from simagents.navigation.steering import ALONG, Handling, progress, try_paces
 from simagents.perception.estimator import PoseEstimator
 from simprotocol import Robot
+from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 
 RESPONSE = 0.25  # seconds in which motors with a curve are brought to a new speed

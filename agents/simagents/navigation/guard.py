@@ -5,12 +5,13 @@ from copy import copy
 
 import numpy as np
 
-from simagents.navigation.clearance import Outline, Surroundings, gaps_to, least_clearance
+from simagents.navigation.clearance import gaps_to, least_room
 from simagents.navigation.sightings import REACH
+from simagents.perception.edges import dots
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.prediction import Inputs, Place
+from simsupport.geometry import Outline
 from simsupport.jit import Array
-from simsupport.raster import OPEN_FLOOR
 
 _REACTION = 0.2  # seconds for which the order is taken to hold
 _SQUEEZED = 0.43  # the share of the margin that is kept from what is inside it already
@@ -41,11 +42,11 @@ class Limits:
     def __init__(
         self, estimator: PoseEstimator, outline: Outline, points: Array, margin: float
     ) -> None:
-        self._estimator, self._sight = estimator, REACH - margin
+        self._estimator, self._outline, self._sight = estimator, outline, REACH - margin
         gaps = gaps_to(points, outline, estimator.pose)
         is_close = (gaps > 0) & (gaps <= margin)  # Nothing can be where the body is.
         self._groups = [
-            (Surroundings(outline, OPEN_FLOOR, points[chosen]), gaps[chosen].min(initial=kept))
+            (dots(points[chosen]), gaps[chosen].min(initial=kept))
             for chosen, kept in ((gaps > margin, margin), (is_close, _SQUEEZED * margin))
         ]
 
@@ -54,4 +55,6 @@ class Limits:
         poses = np.array(stopping_poses(self._estimator, inputs, hold))
         if math.dist(poses[-1, :2], self._estimator.pose[:2]) > self._sight:
             return False
-        return all(least_clearance(near, poses) >= room - 1e-4 for near, room in self._groups)
+        return all(
+            least_room(rows, self._outline, poses) >= room - 1e-4 for rows, room in self._groups
+        )

@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from simagents.navigation.clearance import ROOMY, Outline
+from simagents.navigation.clearance import ROOMY, rooms_along
 from simagents.navigation.follower import Follower
 from simagents.navigation.obstacles import Obstacles
-from simagents.navigation.planner import Plan, Planner, Start
-from simagents.navigation.pose_search import GEAR, ROOM, WARY
-from simagents.navigation.room import reach_of, rooms_along
+from simagents.navigation.planner import Plan, Planner
+from simagents.navigation.pose_search import GEAR, ROOM, WARY, Start
 from simagents.navigation.steering import Handling
 from simagents.perception.estimator import PoseEstimator
 from simprotocol import Goal
+from simsupport.geometry import Outline, reach_of
 
 _WATCHED = 4.0  # metres of the plan
 _REJOIN = 8.0  # A long plan is mended only this far.

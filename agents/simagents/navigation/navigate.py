@@ -8,16 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from simagents.chairs import INTELLWHEELS
-from simagents.navigation.clearance import ROOMY, Outline
+from simagents.navigation.clearance import ROOMY, gaps_to, rooms_along
 from simagents.navigation.follower import RESPONSE, Follower, handling_of
 from simagents.navigation.goals import Goals
 from simagents.navigation.guard import stopping_poses
 from simagents.navigation.journey import Journey
 from simagents.navigation.obstacles import Obstacles
 from simagents.navigation.planner import Planner
-from simagents.navigation.room import reach_of, rooms_along
 from simagents.navigation.sightings import REACH
-from simagents.perception.barriers import Barriers
+from simagents.perception.known_map import KnownMap
 from simagents.perception.localizer import Localizer
 from simprotocol import (
     Actions,
@@ -31,6 +30,7 @@ from simprotocol import (
     Measures,
     Parameters,
 )
+from simsupport.geometry import Outline, reach_of, wrap
 from simsupport.jit import Array
 from simsupport.warmup import warm_up
 
@@ -61,11 +61,11 @@ class Navigate:
             raise InputError("navigate needs the GPS, or a laser and encoders")
         self._briefing = briefing
         self._head_for(briefing.goals)
-        self._barriers, self._outline = Barriers(briefing.lab, robot), Outline.of(robot)
-        self._localizer = Localizer(briefing, self._barriers.edges)
-        self._obstacles = Obstacles(briefing, self._barriers.edges)
+        self._map, self._outline = KnownMap(briefing.lab, robot), Outline.of(robot)
+        self._localizer = Localizer(briefing, self._map.edges)
+        self._obstacles = Obstacles(briefing, self._map.edges)
         precision = min(given.gps_noise, 0.01) if given.gps else 0.01
-        self._planner = Planner(self._barriers, self._outline, precision)
+        self._planner = Planner(self._map, self._outline, precision)
         has_laser = any(not laser.tilt for laser in robot.lasers)
         self._sight = 2 * REACH if has_laser else REACH
         top = min(self._top_speed, self._localizer.drive.approach_speed(self._sight - ROOMY))
@@ -120,10 +120,7 @@ class Navigate:
 
     def _journey_to_goal(self, cycle: int) -> Journey | None:
         pose, goal = self._localizer.pose, self._goals.current
-        is_behind_wall = (
-            goal and goal.is_met(*pose) and self._barriers.hide(goal, np.array([pose[:2]]))[0]
-        )
-        if not is_behind_wall and self._goals.update(pose, cycle):
+        if not self._map.is_falsely_met(goal, pose) and self._goals.update(pose, cycle):
             self._journey = None
         if (
             self._journey
@@ -151,9 +148,7 @@ class Navigate:
 
     def _watch_headway(self, journey: Journey, now: float, has_hit: bool) -> None:
         (since, where), pose = self._headway, self._localizer.pose
-        moved = math.hypot(
-            math.dist(pose[:2], where[:2]), math.remainder(pose[2] - where[2], math.tau)
-        )
+        moved = math.hypot(math.dist(pose[:2], where[:2]), wrap(pose[2] - where[2]))
         if moved > min(3 * journey.margin, 0.2) or now < self._backing_until:
             self._headway = now, pose
         elif has_hit or now - since > _PATIENCE:
@@ -175,3 +170,4 @@ def _rehearse() -> None:
     agent, robot = _Rehearsal(), replace(INTELLWHEELS, x=1.0, y=1.0)
     agent.prepare(Briefing(robot, Parameters(), Lab(4, 2), (Goal(3, 1),)))
     agent.act(Measures(0, {5: ConeReading(1, 0.85)}))
+    gaps_to(np.zeros((1, 2)), Outline.of(robot), (1.0, 1.0, 0.0))

@@ -1,15 +1,15 @@
-"""All that a body knows to be in its way: the map's barriers, and what it has sensed."""
+"""All that a body knows to be in its way: what its map shows, and what it has sensed."""
 
 import numpy as np
 
-from simagents.navigation.clearance import Outline, gaps_to
-from simagents.navigation.room import reach_of
+from simagents.navigation.clearance import gaps_to
 from simagents.navigation.sightings import REACH, Sightings
 from simagents.perception.edges import DOUBTFUL, ECHO, INSET, NO_EDGES, Edges, dots, thinned
 from simagents.perception.laser_memory import LaserMemory
 from simagents.perception.localizer import Localizer
 from simagents.perception.prediction import advanced
 from simprotocol import Briefing, Measures
+from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 from simsupport.raster import OPEN_FLOOR
 

@@ -6,17 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simagents.navigation.clearance import Outline
-from simagents.navigation.pose_search import Effort, find_path
-from simagents.navigation.room import reach_of
+from simagents.navigation.pose_search import Effort, Start, Style, find_path
 from simagents.navigation.route import Route, cost_at, find_route, narrowest
-from simagents.perception.barriers import Barriers
 from simagents.perception.edges import NO_EDGES, Edges, dots
+from simagents.perception.known_map import KnownMap
 from simprotocol import Goal
+from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 from simsupport.raster import FAR
 
-Start = tuple[float, float, float, float]  # x, y, heading and gear
+_STEP, _TURN = 0.16, math.radians(15)
+_ARCS = (1, 0, 1), (1, 0.5, 1.08), (1, 1, 1.25), (0.5, 1, 0.95)  # advance, turn and cost
+_MOVES = np.array(
+    [
+        (gear * advance, side * turn, dearness * cost)
+        for gear, dearness in ((1, 1), (-1, 2.5))
+        for advance, turn, cost in _ARCS
+        for side in ((1, -1) if turn else (1,))
+    ]
+    + [(0, side, 0.75) for side in (1, -1)]
+)
 
 _EFFORTS = (  # tried in turn
     Effort(0.06, 1.33, 0.04, 1.5, 40_000),
@@ -39,9 +48,11 @@ class Plan(NamedTuple):
 class Planner:
     """`precision` is about how far the body's idea of its place may be off, in metres."""
 
-    def __init__(self, barriers: Barriers, outline: Outline, precision: float) -> None:
-        self._barriers, self._outline = barriers, outline
+    def __init__(self, known_map: KnownMap, outline: Outline, precision: float) -> None:
+        self._map, self._outline = known_map, outline
         self._efforts = [effort for effort in _EFFORTS if effort.margin >= 1.5 * precision]
+        turn = min(_TURN, _STEP / reach_of(outline))  # No corner swings farther than a step.
+        self._style = Style(_STEP, turn, _MOVES, gear_change=0.45, spot_gear=0.7)
         self._needed = math.inf
         self._dead_ends = NO_EDGES.rows
 
@@ -83,7 +94,7 @@ class Planner:
             if cost_at(route, *start[:2]) >= longest:
                 break
             found, path = find_path(
-                self._barriers.edges, seen, self._outline, route, start, goal, effort
+                self._map.edges, seen, self._outline, route, start, goal, self._style, effort
             )
             if found:
                 return path, dead_ends
@@ -97,18 +108,16 @@ class Planner:
         self, start: Start, goal: Goal, seen: Edges, margin: float, dead_ends: Array, longest: float
     ) -> Route:
         """In a window that grows until no way outside it can be much shorter."""
-        ends, bounds = np.array([start[:2], (goal.x, goal.y)]), self._barriers.bounds
-        half_width, border = self._outline.half_width + self._outline.radius, _BORDER
+        ends, bounds = np.array([start[:2], (goal.x, goal.y)]), self._map.bounds
+        half_width, border = self._outline.side, _BORDER
         ends = ends.clip(bounds[:2], bounds[2:])
         while True:
             low = np.maximum(ends.min(0) - border, bounds[:2])
             high = np.minimum(ends.max(0) + border, bounds[2:])
             (x, y), reach = (low + high) / 2, math.dist(low, high) / 2 + half_width
-            rows = [self._barriers.edges.around(x, y, reach), seen.around(x, y, reach), dead_ends]
+            rows = [self._map.edges.around(x, y, reach), seen.around(x, y, reach), dead_ends]
             window = (*low.tolist(), *high.tolist())
-            route = find_route(
-                np.vstack(rows), window, half_width, margin, goal, self._barriers.hide
-            )
+            route = find_route(np.vstack(rows), window, half_width, margin, goal, self._map.hides)
             outside = 1.3 * math.hypot(math.dist(*ends), 2 * border)
             if window == bounds or min(cost_at(route, *start[:2]), longest) <= outside:
                 return route

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simagents.navigation.heap import pop, push
 from simagents.perception.edges import DOUBTFUL, PAD, SOURCE, X0, X1, Y0, Y1, nearest
 from simprotocol import Goal
-from simsupport.jit import Array, helper, kernel, rare_helper
+from simsupport.heap import count_of, new_heap, pop, push
+from simsupport.jit import Array, helper, kernel
 from simsupport.raster import FAR, Raster, descent, sample
 
 _COMFORT = 0.3  # With less room than this, a metre counts for more.
@@ -28,7 +28,7 @@ def toll(room: float) -> float:
     return 1 + 1.5 * max(1 - room / _COMFORT, 0.0) ** 2
 
 
-@rare_helper
+@helper
 def cost_at(route: Route, x: float, y: float) -> float:
     """An axle may be nearer to a wall than the disc's middle can; it then goes by a cell nearby."""
     costs = route.costs
@@ -72,14 +72,13 @@ def _measure(rows: Array, gaps: Raster, reach: float) -> None:
 def _march(route: Route, least: float, seeds: Array, trial: Array, heap: Array) -> None:
     """Fast marching from rows of cell and cost. Unlike Dijkstra's, it favours no direction."""
     costs, gaps, size = route.costs.values, route.gaps.values, route.costs.size
-    (height, width), waiting = costs.shape, 0
+    height, width = costs.shape
     for seed in range(len(seeds)):
         cell = int(seeds[seed, 0])
         trial[cell // width, cell % width] = seeds[seed, 1]
-        waiting = push(heap, waiting, seeds[seed, 1], cell)
-    while waiting:
-        waiting -= 1
-        row, column = divmod(pop(heap, waiting), width)
+        push(heap, seeds[seed, 1], cell)
+    while count_of(heap):
+        row, column = divmod(pop(heap), width)
         if costs[row, column] < FAR:
             continue
         cost = costs[row, column] = trial[row, column]
@@ -96,7 +95,7 @@ def _march(route: Route, least: float, seeds: Array, trial: Array, heap: Array) 
                 total = cost + (math.sqrt(2 * step * step - apart * apart) - apart) / 2
             if total < trial[j, i]:
                 trial[j, i] = total
-                waiting = push(heap, waiting, total, j * width + i)
+                push(heap, total, j * width + i)
 
 
 def find_route(
@@ -122,7 +121,7 @@ def find_route(
     j, i = np.nonzero((beyond < half_width / 2 + size) & (gaps.values >= least))
     is_seen = ~hidden(goal, np.column_stack([xs[i], ys[j]]))
     seeds = np.column_stack([j * shape[1] + i, beyond[j, i].clip(0)])[is_seen]
-    _march(route, least, seeds, np.full(shape, FAR), np.empty((5 * beyond.size, 2)))
+    _march(route, least, seeds, np.full(shape, FAR), new_heap(5 * beyond.size))
     return route
 
 

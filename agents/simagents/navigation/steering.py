@@ -3,10 +3,9 @@
 import math
 from typing import NamedTuple
 
-from simagents.navigation.clearance import ROOMY, Outline
-from simagents.navigation.room import room_at
+from simagents.navigation.clearance import ROOMY, room_at
 from simsupport import drive
-from simsupport.geometry import wrap
+from simsupport.geometry import Outline, placed, wrap
 from simsupport.jit import Array, helper, kernel
 
 ALONG = 3  # A leg's rows are x, y, heading, and the metres so far, in which turning counts too.
@@ -132,7 +131,7 @@ def try_paces(
             )
             pose = _moved(pose, distance, turn)
             along, off = progress(leg, car.lever, pose, along)
-            room, wary = room_at(rows, len(rows), outline, pose[0], pose[1], pose[2])
+            room, wary = room_at(rows, placed(outline, pose[0], pose[1], pose[2]))
             allowed = math.inf if room >= ROOMY else 0.05 + car.boldness * max(room, 0.0)
             if wary < ROOMY:
                 allowed = min(allowed, 0.15 + 1.5 * max(wary, 0.0) + 5 * max(wary, 0.0) ** 3)

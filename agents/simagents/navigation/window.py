@@ -7,14 +7,16 @@ import numpy as np
 
 from simagents.building.light import Signal
 from simagents.chairs import INTELLWHEELS
-from simagents.navigation.clearance import ROOMY, Outline, Surroundings, clearance, least_clearance
+from simagents.navigation.clearance import ROOMY, least_room
 from simagents.navigation.goals import Goals
 from simagents.navigation.warmup import SENSE_OF_ROOM
-from simagents.perception.estimator import PoseEstimator, wrapped
+from simagents.perception.edges import dots
+from simagents.perception.estimator import PoseEstimator
 from simagents.perception.scans import scan_points
 from simprotocol import Actions, Briefing, InputError, Lamp, Laser, Measures
+from simsupport.geometry import Outline, wrap
 from simsupport.jit import Array
-from simsupport.raster import OPEN_FLOOR, Raster, downhill, goal_distances, wall_distances
+from simsupport.raster import Raster, downhill, goal_distances, obstacle_distances
 from simsupport.warmup import warm_up
 
 _TIMES = np.linspace(0.15, 1.5, 10)
@@ -45,7 +47,8 @@ class DynamicWindow:
         self._top_speed = min(
             self._estimator.max_speed, self._estimator.drive.approach_speed(_STOP)
         )
-        self._goals, self._walls = Goals(briefing, strictness=1.2), wall_distances(briefing.lab)
+        self._goals = Goals(briefing, strictness=1.2)
+        self._walls = obstacle_distances(briefing.lab, briefing.robot)
         self._route: Raster | None = None
         self._signals: dict[complex, tuple[Signal, float]] = {}
         self._points = np.zeros((0, 2))
@@ -71,10 +74,8 @@ class DynamicWindow:
         if self._route is None or is_stalled:
             blocked = _widened(points[~is_mapped & is_stalled], estimator.pose)
             self._route = goal_distances(self._walls, goal, estimator.robot.extent[2], blocked)
-        mapped = Surroundings(self._outline, OPEN_FLOOR, points[is_mapped])
-        others = np.vstack([points[~is_mapped], self._stop_lines(measures)])
-        unmapped = Surroundings(self._outline, OPEN_FLOOR, others)
-        layers = [(mapped, _MARGIN), (unmapped, _WIDE_BERTH)]
+        unmapped = np.vstack([points[~is_mapped], self._stop_lines(measures)])
+        layers = [(dots(points[is_mapped]), _MARGIN), (dots(unmapped), _WIDE_BERTH)]
         return estimator.steer(*self._best(layers, self._route))
 
     def _is_stalled(self, now: float) -> bool:
@@ -84,11 +85,12 @@ class DynamicWindow:
             self._headway = now, place
         return not has_moved and now - since > _PATIENCE
 
-    def _best(self, layers: list[tuple[Surroundings, float]], route: Raster) -> tuple[float, float]:
+    def _best(self, layers: list[tuple[Array, float]], route: Raster) -> tuple[float, float]:
         estimator = self._estimator
         x, y, heading = estimator.pose
         aim_x, aim_y = downhill(route, x, y, 1.5)
-        limits = [min(margin, clearance(near, x, y, heading) - 1e-3) for near, margin in layers]
+        here, outline = np.array([estimator.pose]), self._outline
+        limits = [min(margin, least_room(rows, outline, here) - 1e-3) for rows, margin in layers]
         best, best_cost = (0.0, 0.0), math.inf
         speeds = estimator.linear + np.linspace(-1, 1, 5) * _WINDOW[0]
         turns = estimator.angular + np.linspace(-1, 1, 9) * _WINDOW[1]
@@ -100,11 +102,11 @@ class DynamicWindow:
                 xs, ys = x + linear * _TIMES * np.cos(half), y + linear * _TIMES * np.sin(half)
                 poses = np.column_stack([xs, ys, 2 * half - heading])
                 end_x, end_y, end_heading = poses[-1].tolist()
-                askew = abs(wrapped(math.atan2(aim_y - y, aim_x - x) - end_heading))
+                askew = abs(wrap(math.atan2(aim_y - y, aim_x - x) - end_heading))
                 cost = math.hypot(aim_x - end_x, aim_y - end_y) + 0.25 * askew
                 if cost >= best_cost:
                     continue
-                rooms = [least_clearance(near, poses) for near, _ in layers]
+                rooms = [least_room(rows, outline, poses) for rows, _ in layers]
                 cost += 0.8 * (ROOMY - min(rooms))
                 needs = limits if linear else [min(limit, _TURNING_BERTH) for limit in limits]
                 is_clear = all(room >= need for room, need in zip(rooms, needs, strict=True))

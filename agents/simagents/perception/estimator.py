@@ -6,12 +6,9 @@ from collections import deque
 from simagents.perception.prediction import advanced, drive_of
 from simprotocol import Actions, Briefing, Measures, Robot
 from simprotocol.messages.actions import motor_inputs
+from simsupport.geometry import wrap
 
 _NOISY_GAIN = 0.25
-
-
-def wrapped(angle: float) -> float:
-    return math.remainder(angle, math.tau)
 
 
 def clamp(value: float, limit: float) -> float:
@@ -59,10 +56,10 @@ class PoseEstimator:
             for move in self._moves:
                 fix = advanced(fix, *move)
             x, y = x + gain * (fix[0] - x), y + gain * (fix[1] - y)
-            heading += gain * wrapped(fix[2] - heading)
+            heading += gain * math.remainder(fix[2] - heading, math.tau)
         elif measures.compass is not None:
-            heading += min(gain, _NOISY_GAIN) * wrapped(measures.compass - heading)
-        self.pose = x, y, wrapped(heading)
+            heading += min(gain, _NOISY_GAIN) * wrap(measures.compass - heading)
+        self.pose = x, y, math.remainder(heading, math.tau)  # Unlike `wrap`, this is exact.
 
     def note(self, actions: Actions) -> Actions:
         self.inputs = motor_inputs(actions, self.inputs, self.robot)

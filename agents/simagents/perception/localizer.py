@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from simagents.perception.edges import PAD, Edges, cone_ranges
-from simagents.perception.estimator import PoseEstimator, wrapped
+from simagents.perception.estimator import PoseEstimator
 from simagents.perception.markers import FloorView, markers_of, of_size
 from simagents.perception.prediction import advanced
 from simprotocol import Briefing, Measures
+from simsupport.geometry import wrap
 from simsupport.jit import Array
 
 # Standard deviations, all assumed. A wheel's is in metres after rolling one metre.
@@ -59,7 +60,7 @@ class Localizer(PoseEstimator):
             self._fix((gps.x, gps.y, gps.heading))
             self._is_well_fixed = given.gps_noise <= _GOOD_GPS
         elif measures.compass is not None and not given.compass_latency:
-            off = wrapped(measures.compass - self.pose[2])
+            off = wrap(measures.compass - self.pose[2])
             variance = given.compass_noise**2 + math.radians(1) ** 2
             self._correct(_AXES[2:], np.array([off]), np.array([variance]))
         if not (self._is_well_fixed or given.obstacle_latency):
@@ -117,13 +118,14 @@ class Localizer(PoseEstimator):
         swing[:2, 2] = before[1] - pose[1], pose[0] - before[0]
         noise = _AXES * (wheel / 2, wheel / 2, 2 * wheel / track**2)
         self._covariance = swing @ self._covariance @ swing.T + noise
-        self.pose = pose[0], pose[1], wrapped(pose[2])
+        heading = math.remainder(pose[2], math.tau)  # Unlike `wrap`, this is exact.
+        self.pose = pose[0], pose[1], heading
 
     def _fix(self, fix: tuple[float, float, float]) -> None:
         for move in self._moves:
             fix = advanced(fix, *move)
         (x, y, heading), given = self.pose, self._given
-        errors = np.array([fix[0] - x, fix[1] - y, wrapped(fix[2] - heading)])
+        errors = np.array([fix[0] - x, fix[1] - y, math.remainder(fix[2] - heading, math.tau)])
         variances = np.square([given.gps_noise, given.gps_noise, given.gps_heading_noise])
         variances += _ROUNDING**2
         if (errors**2 > _LOST**2 * (variances + self._covariance.diagonal())).any():

@@ -6,11 +6,11 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from simagents.perception.estimator import wrapped
 from simagents.perception.scans import scan_cloud
 from simprotocol import Actions, BodyType, Briefing, InputError, Laser, Measures, Robot
 from simsupport.claims import Claims
 from simsupport.floors import heights
+from simsupport.geometry import wrap
 
 
 class Scanner:
@@ -47,4 +47,4 @@ class Scanner:
 
     @property
     def _heading(self) -> float:
-        return wrapped((self._robot.heading or 0.0) + math.radians(self._turns * self._step))
+        return wrap((self._robot.heading or 0.0) + math.radians(self._turns * self._step))

@@ -12,7 +12,8 @@ from simagents.perception.stretches import Joiner, Stretch
 from simprotocol import Actions, BodyType, Briefing, Measures, Reads, Robot
 from simprotocol.messages.measures import Readings
 from simsupport.claims import Claims
-from simsupport.raster import wall_distances
+from simsupport.polygons import solid
+from simsupport.raster import distances_to
 
 _LEG_RADIUS = 0.07
 _GATE = 0.45  # from where someone is expected, to a part of them
@@ -74,7 +75,8 @@ class Tracker:
         self._gate, self._apart = max(_GATE, 1.5 * radius), max(_APART, 1.3 * radius)
 
     def prepare(self, briefing: Briefing) -> None:
-        self._walls, self._cycle_time = wall_distances(briefing.lab), briefing.parameters.cycle_time
+        self._walls = distances_to(solid(briefing.lab), briefing.lab.bounds)
+        self._cycle_time = briefing.parameters.cycle_time
         self._views: dict[tuple[str, int], Foreground] = {}
         self._live: list[_Filter] = []
         self._all: list[_Filter] = []

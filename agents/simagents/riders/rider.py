@@ -12,10 +12,10 @@ from simagents.chairs import INTELLWHEELS
 from simagents.navigation.warmup import SENSE_OF_ROOM
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.prediction import Place
-from simagents.riders.route import Aim, Route
-from simagents.riders.search import SEARCH
+from simagents.riders.route import SEARCH, Aim, Route
 from simprotocol import Actions, Briefing, Draw, InputError, Measures
 from simprotocol.messages.actions import wheel_inputs
+from simsupport.geometry import wrap
 from simsupport.warmup import warm_up
 
 Seconds = Annotated[float, Field(ge=0, le=10)]
@@ -106,7 +106,7 @@ class Rider:
     def _watch_headway(self) -> None:
         """A wall, or an assistance, may hold the chair."""
         pose, before = self._estimator.pose, self._pushed_from
-        turned = abs(math.remainder(pose[2] - before[2], math.tau))
+        turned = abs(wrap(pose[2] - before[2]))
         if math.dist(pose[:2], before[:2]) > 0.15 or turned > 0.3:
             self._pushed, self._pushed_from = 0.0, pose
         elif self._held != STILL:

@@ -1,22 +1,46 @@
 """Where a rider means to go: legs to each goal, around the walls and what has been seen."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from simagents.navigation.clearance import Outline, Surroundings, clearance, least_clearance
+from simagents.chairs import INTELLWHEELS
+from simagents.navigation.clearance import ROOMY, least_room
 from simagents.navigation.goals import Goals
+from simagents.navigation.pose_search import GEAR, Effort, Style, find_path
+from simagents.navigation.route import cost_at, find_route
 from simagents.navigation.sightings import Sightings
-from simagents.perception.estimator import wrapped
+from simagents.perception.edges import DOUBTFUL, ECHO, Edges, dots
+from simagents.perception.known_map import KnownMap
 from simagents.perception.prediction import Place, advanced
-from simagents.riders.search import GEAR, SMOOTH, STEP, STRAIGHT, TURN, find_path
-from simprotocol import Briefing, Goal, Measures
+from simprotocol import Briefing, Goal, Lab, Measures, Parameters
+from simsupport.geometry import Outline, reach_of, wrap
 from simsupport.jit import Array
-from simsupport.raster import OPEN_FLOOR, goal_distances, wall_distances
+from simsupport.raster import FAR, obstacle_distances
 
-# Kinds of path and the margins that they keep, each only where those before leave no way.
-_TRIES = (STRAIGHT, 0.06), (SMOOTH, 0.06), (SMOOTH, 0.03)
+_STEP, _TURN = 0.12, math.radians(7.5)
+_ON_THE_SPOT = [(0, turn, 0.6) for turn in (-1, 1)]  # advance, turn and cost
+_ARCS_AHEAD = [(1, turn, 1 + 0.15 * abs(turn)) for turn in (0, -0.5, 0.5, -1, 1, -2, 2)]
+_ARCS_BACK = [(-1, turn, 3) for turn in (0, -1, 1)]
+_STRAIGHT = Style(
+    _STEP,
+    _TURN,
+    np.array([(1, 0, 1), *_ON_THE_SPOT, (-1, 0, 3)]),
+    gear_change=0.25,
+    spot_gear=0.0,
+    horizon=3.5,
+    shyness=2.0,
+    must_gain_room=True,
+)
+_SMOOTH = _STRAIGHT._replace(moves=np.array([*_ARCS_AHEAD, *_ON_THE_SPOT, *_ARCS_BACK]))
+_WIDE = Effort(margin=0.06, stride=0.0, finest=_STEP, greed=1.6, patience=60_000)
+_NARROW = _WIDE._replace(margin=0.03)
+# Each is tried only where those before leave no way.
+_TRIES = (_STRAIGHT, _WIDE), (_SMOOTH, _WIDE), (_SMOOTH, _NARROW)
+
 _LOOK = 1.0  # metres along the leg to the point that the rider aims at
 _LOST = 0.5  # metres beside the leg
 _THINKING = 1.0  # seconds between two plans
@@ -42,14 +66,17 @@ class Route:
 
     def __init__(self, briefing: Briefing) -> None:
         self._goals, self._cycle_time = Goals(briefing, 1.15), briefing.parameters.cycle_time
-        self._outline, self._walls = Outline.of(briefing.robot), wall_distances(briefing.lab)
-        self._sightings = Sightings(briefing, self._walls)
+        lab, robot = briefing.lab, briefing.robot
+        self._outline, self._map = Outline.of(robot), KnownMap(lab, robot)
+        self._sightings = Sightings(briefing, obstacle_distances(lab, robot))
         self._start_anew()
 
     def look(self, pose: Place, measures: Measures) -> None:
         """Call it each cycle."""
         self._now = measures.time * self._cycle_time
         self._sightings.update(pose, measures, self._now)
+        if self._map.is_falsely_met(self._goals.current, pose):
+            return
         if self._goals.update(pose, measures.time):
             self._start_anew()
 
@@ -64,47 +91,68 @@ class Route:
             return Aim()
         x, y, _ = advanced(pose, self._outline.ahead, 0)
         sure, doubtful = self._sightings.sure_and_doubtful(x, y, math.hypot(*self._outline[1:]))
-        near = Surroundings(self._outline, self._walls, sure)
+        self._seen = Edges.of(np.vstack([dots(sure, ECHO), dots(doubtful, DOUBTFUL)]))
         while len(self._path) and _has_passed(pose, self._path):
             self._path = self._path[1:]
         self._is_backing_off &= bool(len(self._path))
         if not self._is_backing_off:
-            self._revise(pose, goal, near, Surroundings(self._outline, OPEN_FLOOR, doubtful))
+            self._revise(pose, goal)
         if not len(path := self._path):
             return Aim()
         if not (leg := _leg(path))[0, GEAR]:
-            return Aim(0.0, wrapped(float(leg[-1, 2]) - pose[2]))
+            return Aim(0.0, wrap(float(leg[-1, 2]) - pose[2]))
         gear, (along, beside) = float(leg[0, GEAR]), _offset(pose, leg[0])
-        turn = wrapped(float(leg[0, 2]) + gear * math.atan2(beside, _LOOK) - pose[2])
-        return Aim(along + gear * STEP * (len(leg) - 1), turn, least_clearance(near, path[:10]))
+        turn = wrap(float(leg[0, 2]) + gear * math.atan2(beside, _LOOK) - pose[2])
+        return Aim(along + gear * _STEP * (len(leg) - 1), turn, self._room_along(path[:10]))
 
     def _start_anew(self) -> None:
         self._path = np.zeros((0, 4))  # poses, each with the gear that leads there
         self._planned_at, self._is_backing_off, self.is_stuck = -math.inf, False, False
         if goal := self._goals.current:
-            half_width = self._outline.half_width + self._outline.radius
-            self._distances = goal_distances(self._walls, goal, half_width, np.zeros((0, 2)))
+            known, side = self._map, self._outline.side
+            self._to_goal = find_route(
+                known.edges.rows, known.bounds, side, _NARROW.margin, goal, known.hides
+            )
 
-    def _revise(self, pose: Place, goal: Goal, near: Surroundings, doubts: Surroundings) -> None:
+    def _room_along(self, poses: Array) -> float:
+        x, y = poses[0, :2].tolist()
+        reach = np.hypot(poses[:, 0] - x, poses[:, 1] - y).max() + reach_of(self._outline) + ROOMY
+        rows = np.vstack([self._map.edges.around(x, y, reach), self._seen.rows])
+        return least_room(rows, self._outline, poses)
+
+    def _revise(self, pose: Place, goal: Goal) -> None:
         """Drop a plan that is blocked or lost, and extend one that runs out."""
         if len(path := self._path):
-            is_blocked = least_clearance(near, path) < min(0.02, clearance(near, *pose))
+            is_blocked = self._room_along(path) < min(0.02, self._room_along(np.array([pose])))
             if is_blocked or math.dist(pose[:2], path[0, :2]) > _LOST:
                 self._path = path = path[:0]
         goes_on = len(path) and (len(path) > 15 or goal.is_met(*path[-1, :3]))
         if goes_on or self._now - self._planned_at < _THINKING:
             return
         self._planned_at = self._now
-        x, y, heading = path[-1, :3].tolist() if len(path) else pose
-        start = x, y, round(heading / TURN) * TURN  # so that legs can run along the map's axes
-        for style, margin in _TRIES:
-            more = find_path(near, doubts, self._distances, start, 1.0, goal, margin, style)
-            if more is not None:
-                self._path, self.is_stuck = np.vstack([path, more[1:]]), False
-                return
+        more = self._search(path[-1, :3].tolist() if len(path) else pose, goal)
+        if more is not None:
+            self._path, self.is_stuck = np.vstack([path, more]), False
+            return
         self.is_stuck = not len(path)
         self._planned_at += 2 * _THINKING  # There is no way now; one may open.
         self._sightings.forget(before=self._now - 5)
+
+    def _search(self, pose: Sequence[float], goal: Goal) -> Array | None:
+        """Gives the next poses on the way from that one, if there is a way."""
+        x, y, heading = pose
+        if cost_at(self._to_goal, x, y) >= FAR:
+            return None
+        start = x, y, round(heading / _TURN) * _TURN, 1.0  # Legs can then run along the map's axes.
+        inner = replace(goal, radius=max(goal.radius - 0.08, goal.radius / 2), slack=goal.slack / 2)
+        mapped, seen = self._map.edges, self._seen
+        for style, effort in _TRIES:
+            is_found, path = find_path(
+                mapped, seen, self._outline, self._to_goal, start, inner, style, effort
+            )
+            if is_found:
+                return path[1:, : GEAR + 1]
+        return None
 
 
 def _leg(path: Array) -> Array:
@@ -123,4 +171,15 @@ def _has_passed(pose: Place, path: Array) -> bool:
     if gear := path[0, GEAR]:
         return bool(gear * _offset(pose, path[0])[0] < 0.02)
     # The next leg's aim does a small turn. A large one must go round the way that was planned.
-    return bool(abs(wrapped(path[0, 2] - pose[2])) < (1.0 if len(path) > 1 else _FINEST))
+    return bool(abs(wrap(path[0, 2] - pose[2])) < (1.0 if len(path) > 1 else _FINEST))
+
+
+def _rehearse() -> None:
+    """Compiles the kernels before a clock runs."""
+    route = Route(Briefing(INTELLWHEELS, Parameters(), Lab(4, 2), (Goal(3, 1),)))
+    pose = 1.0, 1.0, 0.0
+    route.look(pose, Measures(0))
+    route.aim(pose)
+
+
+SEARCH = (_rehearse,)

@@ -14,6 +14,7 @@ from simagents.ros import sensors
 from simagents.ros.sensors import BASE, Frame
 from simagents.ros.types import Types, quaternion, stamp
 from simprotocol import Goal, Lab, Measures, Pose, Robot
+from simsupport.obstacles import all_blocked, obstacles_for
 from simsupport.occupancy import rasterize
 
 MAP, ODOM, FOOTPRINT = "map", "odom", "base_footprint"
@@ -95,7 +96,7 @@ class Messages:
         size = max(
             _RESOLUTION, math.ceil(100 * math.sqrt(lab.width * lab.height / _MOST_CELLS)) / 100
         )
-        cells = rasterize(lab, size, border=True)
+        cells = rasterize(all_blocked(obstacles_for(lab, robot)), lab, size, border=True)
         origin = _pose(lab.x - size, lab.y - size, 0.0)
         info = {"resolution": size, "height": len(cells), "width": len(cells.T), "origin": origin}
         yield self._message("map", header=(zero, MAP), info=info, data=cells.ravel())

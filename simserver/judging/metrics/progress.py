@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,17 +23,22 @@ def _steps(track: Track) -> Array:
     return np.diff(track.places[track.underway])
 
 
+def _shortest(track: Track) -> float | None:
+    x, y = track.poses[0, :2].tolist()
+    return shortest_length(track.lab, replace(track.robot, x=x, y=y), tuple(track.goals))
+
+
 def _path_ratio(track: Track) -> float | None:
-    if track.arrival is None:
+    if track.arrival is None or not (shortest := _shortest(track)):
         return None
-    start = complex(track.places[0])
-    shortest = shortest_length(track.lab, start, tuple(track.goals), track.robot.extent[2])
-    return float(abs(_steps(track)).sum() / shortest) if shortest else None
+    return float(abs(_steps(track)).sum() / shortest)
 
 
 def _spl(track: Track) -> float | None:
     if track.arrival is None:
         return 0.0 if track.goals else None
+    if _shortest(track) is None:  # It took a way that is not known, so how direct that was is not.
+        return None
     return 1 / max(_path_ratio(track) or 1, 1)
 
 

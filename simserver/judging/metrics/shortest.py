@@ -1,38 +1,42 @@
-"""The shortest way to each goal in turn, for a disc, among the true walls."""
+"""The shortest way to each goal in turn, for a disc, among what truly blocks the body."""
 
-from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from simprotocol import Goal, Lab
-from simsupport.raster import FAR, Raster, descent, goal_distances, wall_distances
+from simprotocol import Goal, Lab, Robot
+from simsupport.obstacles import all_blocked, obstacles_for
+from simsupport.raster import FAR, Raster, descent, distances_to, goal_distances, is_open
 
 _BORDER = 10.0
 
 
 @lru_cache(256)
-def shortest_length(
-    lab: Lab, start: complex, goals: tuple[Goal, ...], radius: float
-) -> float | None:
-    """None if the raster shows no way. Each leg ends where it first meets its goal's circle."""
+def shortest_length(lab: Lab, robot: Robot, goals: tuple[Goal, ...]) -> float | None:
+    """Measures from the robot's place. Each leg ends where it first meets its goal's circle.
+
+    It gives None if the raster shows no way.
+    """
+    start, radius = complex(robot.x or 0, robot.y or 0), robot.extent[2]
+    if is_open(lab):
+        return _length(None, start, goals, radius)
+    blocked, border = all_blocked(obstacles_for(lab, robot)), _BORDER
     ends = np.array([(start.real, start.imag), *((goal.x, goal.y) for goal in goals)])
-    border, bounds = _BORDER, lab.bounds
     while True:  # A short trip on a large floor needs only the part around it.
-        x, y = np.maximum(ends.min(0) - border, bounds[:2]).tolist()
-        right, top = np.minimum(ends.max(0) + border, bounds[2:]).tolist()
+        x, y = np.maximum(ends.min(0) - border, lab.bounds[:2]).tolist()
+        right, top = np.minimum(ends.max(0) + border, lab.bounds[2:]).tolist()
         if not 0 < (right - x) * (top - y) < lab.width * lab.height / 4 or right < x:
-            return _length(lab, start, goals, radius)
-        part = replace(lab, x=x, y=y, width=right - x, height=top - y)
-        length = _length(part, start, goals, radius)
+            return _length(distances_to(blocked, lab.bounds), start, goals, radius)
+        length = _length(distances_to(blocked, (x, y, right, top)), start, goals, radius)
         if length is not None and length < 2 * border:  # Any way that leaves the part is longer.
             return length
         border = max(3 * border, length or 0)
 
 
-def _length(lab: Lab, start: complex, goals: tuple[Goal, ...], radius: float) -> float | None:
-    walls = wall_distances(lab) if any(wall.height for wall in lab.walls) else None
+def _length(
+    walls: Raster | None, start: complex, goals: tuple[Goal, ...], radius: float
+) -> float | None:
     length = 0.0
     for goal in goals:
         centre = complex(goal.x, goal.y)

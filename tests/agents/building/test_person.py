@@ -8,9 +8,11 @@ from simserver import run_scenario
 WALL = "{box: [5, 0, 5.1, 2.5]}, {box: [5, 3.5, 5.1, 6]}"
 
 
-def walk(tmp_path, walls="", more="", others="", options="", start="1, 3.1", goal="9, 3.1"):
+def walk(
+    tmp_path, walls="", floors="", more="", others="", options="", start="1, 3.1", goal="9, 3.1"
+):
     (tmp_path / "s.yaml").write_text(f"""version: 1
-lab: {{width: 10, height: 6, walls: [{walls}]}}
+lab: {{width: 10, height: 6, walls: [{walls}], floors: [{floors}]}}
 time_limit: 40
 {more}
 robots:
@@ -28,6 +30,8 @@ robots:
         {"walls": "{line: [[3, 1], [6, 1], [6, 5], [3, 5]]}"},  # a dead end
         {"walls": WALL, "start": "1, 1", "goal": "9, 1"},
         {"more": "obstacles: [{box: [4.5, 2, 5.5, 4]}]"},
+        {"floors": "{box: [4, 1, 6, 5], z: -1}"},
+        {"walls": "{box: [5, 0, 5.2, 6], bottom: 2, height: 2.5}"},  # a lintel
     ],
 )
 def test_it_finds_its_way(tmp_path, keys, attention):

@@ -8,10 +8,10 @@ from simagents.chairs import INTELLWHEELS
 from simagents.drivers.script import Script
 from simagents.drivers.shared_control import SharedControl
 from simagents.drivers.wander import Wander
-from simagents.navigation.clearance import Outline
 from simagents.navigation.guard import Limits
 from simagents.perception.estimator import PoseEstimator
 from simprotocol import Actions, Briefing, InputError, Lab, Parameters, Wall
+from simsupport.geometry import Outline
 from tests.agents.floor import Floor
 from tests.helpers import room
 

@@ -11,8 +11,8 @@ from shapely import affinity
 from simagents.chairs import INTELLWHEELS
 from simagents.fleet.detours import is_clear
 from simagents.fleet.traffic import Request, Traffic, announcement
-from simagents.navigation.clearance import Outline
 from simserver import run_scenario
+from simsupport.geometry import Outline
 
 
 def rooms(gap, length=0.2):

@@ -5,9 +5,9 @@ import shapely
 from pytest import approx
 from shapely import affinity
 
-from simagents.navigation.clearance import ROOMY, Outline
-from simagents.navigation.room import reach_of, rooms_along
+from simagents.navigation.clearance import ROOMY, rooms_along
 from simagents.perception.edges import Edges, shortened
+from simsupport.geometry import Outline, reach_of
 
 
 def test_room_is_the_distance_to_the_nearest_edge():

@@ -75,6 +75,12 @@ def test_a_scanning_rider_waits_for_the_light():
     assert found[0][1] == approx(2 * 2 + 0.4, abs=0.3) and found[1][0] == (-1, 0)
 
 
+@pytest.mark.parametrize("course", ["kerb", "table"])
+def test_a_rider_heads_for_the_kerb_cut_and_gets_their_knees_under_a_table(course):
+    result = play(driven_by(load_scenario(f"terrain/{course}"), "head-array"))
+    assert result.passed and result.robots["chair"]["spl"] > 0.8
+
+
 def test_the_seed_decides_the_ride():
     first, again, other = (sticks(ride("sip-and-puff", "lift", seed)) for seed in (1, 1, 2))
     assert first == again != other

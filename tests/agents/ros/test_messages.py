@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from simagents.chairs import INTELLWHEELS
+from simagents.chairs import INTELLWHEELS, MODELS
 from simagents.ros.distros import DISTROS
 from simagents.ros.messages import Messages, namespace_for
 from simagents.ros.types import types_of
-from simprotocol import Actions, Camera, Cone, DepthCamera, Encoders, Imu, Laser, Wall
+from simprotocol import Actions, Camera, Cone, DepthCamera, Encoders, Imu, Lab, Laser, Wall
 from tests.agents.ros.frames import Tree, gaps_to_walls, scan_points, turn
-from tests.helpers import room
+from tests.helpers import level, room
 
 CHAIR = replace(
     INTELLWHEELS,
@@ -52,6 +52,18 @@ def test_the_frames_form_one_tree_that_puts_a_scan_on_the_walls(distro):
     assert {header.frame_id for header in headers} <= {"map", *tree.links}
     points = tree.on_map("laser", scan_points(last["/scan"]))
     assert len(points) == 181 and gaps_to_walls(last["/map"], points).max() < 0.04
+
+
+def test_the_map_shows_what_blocks_this_chair():
+    sill = replace(Wall.box(2, 0, 2.2, 3), height=0.02)
+    beam = replace(Wall.box(3, 0, 3.2, 3), bottom=1.9, height=2.2)
+    table = replace(Wall.box(4, 0, 4.2, 3), bottom=0.7, height=0.75)
+    lab = Lab(8, 3, (sill, beam, table), floors=[level(6.01, 0, 8, 3, 0.15)])
+    chair = replace(MODELS["whill"], id=1, x=1, y=1.5)
+    grid = dict(Messages(types_of("jazzy"), chair, 0.1).start(lab))["/map"]
+    row = grid.data.reshape(grid.info.height, grid.info.width)[30]
+    left_sides = grid.info.origin.position.x + np.flatnonzero(row) * grid.info.resolution
+    assert left_sides == approx([-0.05, 4, 4.05, 4.1, 4.15, 6, 8])
 
 
 def test_a_tilted_laser_and_a_depth_camera_find_the_floor():

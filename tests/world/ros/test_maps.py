@@ -219,6 +219,7 @@ def test_convert_there_and_back_keeps_every_pixel(tmp_path):
 
 def test_thin_walls_and_posts_survive_as_pixels():
     walls = Wall.box(0.999, 0, 1.001, 3), Wall.box(2.01, 2.01, 2.02, 2.02), Wall.box(0, 0, 3, 1, 0)
-    cells = rasterize(Lab(3, 3, walls), 0.1) == OCCUPIED
+    lab = Lab(3, 3, walls)
+    cells = rasterize(areas.solid(lab), lab, 0.1) == OCCUPIED
     assert cells[:, 9:11].any(axis=1).all() and cells[20, 20]
     assert not cells[:, :9].any() and cells[:, 11:].sum() == 1
