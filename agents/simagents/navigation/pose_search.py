@@ -31,7 +31,7 @@ _NODE = np.dtype(
 )
 
 _SQUEEZE = 0.03  # With this much room, a metre counts for about one more.
-_ECHO_BERTH, _ECHO_TOLL = 0.2, 6.0  # what a metre counts for more, per metre inside the berth
+_ECHO_TOLL = 6.0  # what a metre counts for more, per metre inside the berth
 
 
 class Style(NamedTuple):
@@ -43,7 +43,8 @@ class Style(NamedTuple):
     gear_change: float  # the cost of each unit by which the gear changes
     spot_gear: float  # the share of its gear that a turn on the spot keeps
     horizon: float = math.inf  # A path may end once it has come this much nearer to the goal.
-    shyness: float = 1.0  # how much the lack of room counts
+    shyness: float = 0.0  # the cost of any move, however short, that ends with no room at all
+    echo_berth: float = 0.2  # Nearer than this to an echo, a metre counts for more.
     must_gain_room: bool = False  # Inside the margin, each move must gain room.
 
 
@@ -167,6 +168,7 @@ def _expand(problem: _Problem, memory: _Memory, index: int, count: int) -> int:
         shape = placed(problem.outline, child.x, child.y, child.heading)
         child.room, child.wary = room_at(memory.near[:edges], shape)
         child.cost += length * _toll_at(style, child)
+        child.cost += style.shyness * (1 - child.room / ROOMY) ** 3
         if child.room < least or child.cost >= to_beat:
             continue
         child.to_go = cost_at(problem.route, child.x, child.y)
@@ -261,9 +263,9 @@ def _slot_of(memory: _Memory, node: Record) -> int:
 @helper
 def _toll_at(style: Style, node: Record) -> float:
     """Gives what a metre counts for there."""
-    near_echo = _ECHO_TOLL * max(_ECHO_BERTH - node.wary, 0.0)
+    near_echo = _ECHO_TOLL * max(style.echo_berth - node.wary, 0.0)
     squeezed = _SQUEEZE * (1 / max(node.room, 0.005) - 1 / ROOMY)
-    return float(1 + style.shyness * (toll(node.room) - 1) + (near_echo + squeezed))
+    return float(toll(node.room) + (near_echo + squeezed))
 
 
 @helper

@@ -13,7 +13,7 @@ from simagents.navigation.goals import Goals
 from simagents.navigation.pose_search import GEAR, Effort, Style, find_path
 from simagents.navigation.route import cost_at, find_route
 from simagents.navigation.sightings import Sightings
-from simagents.perception.edges import DOUBTFUL, ECHO, Edges, dots
+from simagents.perception.edges import DOUBTFUL, Edges, dots
 from simagents.perception.known_map import KnownMap
 from simagents.perception.prediction import Place, advanced
 from simprotocol import Briefing, Goal, Lab, Measures, Parameters
@@ -32,7 +32,8 @@ _STRAIGHT = Style(
     gear_change=0.25,
     spot_gear=0.0,
     horizon=3.5,
-    shyness=2.0,
+    shyness=0.15,
+    echo_berth=0.12,
     must_gain_room=True,
 )
 _SMOOTH = _STRAIGHT._replace(moves=np.array([*_ARCS_AHEAD, *_ON_THE_SPOT, *_ARCS_BACK]))
@@ -91,7 +92,7 @@ class Route:
             return Aim()
         x, y, _ = advanced(pose, self._outline.ahead, 0)
         sure, doubtful = self._sightings.sure_and_doubtful(x, y, math.hypot(*self._outline[1:]))
-        self._seen = Edges.of(np.vstack([dots(sure, ECHO), dots(doubtful, DOUBTFUL)]))
+        self._seen = Edges.of(np.vstack([dots(sure), dots(doubtful, DOUBTFUL)]))
         while len(self._path) and _has_passed(pose, self._path):
             self._path = self._path[1:]
         self._is_backing_off &= bool(len(self._path))
@@ -100,7 +101,8 @@ class Route:
         if not len(path := self._path):
             return Aim()
         if not (leg := _leg(path))[0, GEAR]:
-            return Aim(0.0, wrap(float(leg[-1, 2]) - pose[2]))
+            first, last = leg[[0, -1], 2].tolist()  # The planned way round may be the longer one.
+            return Aim(0.0, wrap(first - pose[2]) + last - first)
         gear, (along, beside) = float(leg[0, GEAR]), _offset(pose, leg[0])
         turn = wrap(float(leg[0, 2]) + gear * math.atan2(beside, _LOOK) - pose[2])
         return Aim(along + gear * _STEP * (len(leg) - 1), turn, self._room_along(path[:10]))

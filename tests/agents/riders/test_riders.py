@@ -8,8 +8,10 @@ import pytest
 from pytest import approx
 
 from simagents.catalog import make_agent
+from simagents.chairs import INTELLWHEELS
+from simagents.riders.route import Route
 from simagents.riders.tremor import Tremor
-from simprotocol import InputError
+from simprotocol import Briefing, Goal, InputError, Lab, Measures, Parameters
 from simserver.experiments.batch.sweep import with_choice
 from simserver.reports.summary import describe
 from simserver.runner.running import play
@@ -79,6 +81,13 @@ def test_a_scanning_rider_waits_for_the_light():
 def test_a_rider_heads_for_the_kerb_cut_and_gets_their_knees_under_a_table(course):
     result = play(driven_by(load_scenario(f"terrain/{course}"), "head-array"))
     assert result.passed and result.robots["chair"]["spl"] > 0.8
+
+
+def test_a_turn_on_the_spot_goes_the_planned_way_round_even_if_that_is_the_longer():
+    route, pose = Route(Briefing(INTELLWHEELS, Parameters(), Lab(9, 9), (Goal(1, 1),))), (5, 5, 0)
+    route.look(pose, Measures(0))
+    route._path = np.array([(5, 5, -0.13 * n, 0) for n in range(1, 31)])
+    assert route.aim(pose).turn == approx(-3.9)
 
 
 def test_the_seed_decides_the_ride():
