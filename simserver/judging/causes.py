@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simagents.navigation import clearance
 from simprotocol import Goal, Kind
 from simprotocol.errors import quoted
 from simserver.judging.events import Event, place
@@ -14,7 +13,8 @@ from simserver.judging.goals import is_behind_wall
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, party_kind
 from simserver.judging.orders import drawing
 from simserver.judging.record import Track
-from simserver.world import areas
+from simsupport.geometry import Outline, gap_to_point, placed
+from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 
 _EVENTS = {"struck": "struck", "red_lights": "red_light", "stuck_time": "stall"}
@@ -73,10 +73,10 @@ def cause_of(metric: str, track: Track, events: Sequence[Event]) -> Cause:
 def _nearest_person(track: Track, cycle: int) -> str:
     """While the robot coasts, people are taken to be where its run left them."""
     pose, cycle = tuple(track.to_rest[cycle, :3]), min(cycle, track.last)
-    outline = clearance.Outline.of(track.robot)
+    shape = placed(Outline.of(track.robot), *pose)
 
     def gap(person: Track) -> float:
-        to_middle = clearance.gaps_to(person.poses[cycle, :2], outline, pose)
+        to_middle = gap_to_point(shape, *person.poses[cycle, :2])
         return float(to_middle) - person.robot.extent[2]
 
     people = [person for person in track.others(Kind.PERSON) if person.on_floor[cycle]]
@@ -115,11 +115,11 @@ def _shortfall(track: Track, goal: Goal, poses: np.ndarray) -> str:
             gaps.min() < gaps[-1] - 0.01
         )
         return f"it ended {gaps[-1]:.2f} m away{nearest}, and must come within {goal.radius:g} m"
-    walls = areas.barriers(track.lab, stance_of(track.robot).sill)
+    walls = partitions(track.lab, stance_of(track.robot))
     near = np.unique(poses[gaps <= goal.radius], axis=0)
     headings = [heading for x, y, heading in near if not is_behind_wall(goal, x, y, walls)]
     if not headings:
-        return f"it came within {gaps.min():.2f} m, but a wall lay between"
+        return f"it came within {gaps.min():.2f} m, but a wall or a step lay between"
     if goal.heading is not None:
         wanted = goal.heading
         off = min(abs(math.remainder(heading - wanted, math.tau)) for heading in headings)

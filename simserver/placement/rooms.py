@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from simprotocol import InputError, Lab
 from simprotocol.binding.values import COORDINATE, check_comma
-from simserver.world import areas
+from simsupport.obstacles import partition_walls
 
 _SILL = 0.05  # A threshold this low closes no door.
 _CRACK = 0.05  # Nor is a gap this narrow a door: drawn walls often fail to meet.
@@ -18,7 +18,7 @@ _MOST_LISTED = 5
 
 def rooms(lab: Lab) -> list[BaseGeometry]:
     """The largest first. Each includes the floor under what stands in it but parts nothing."""
-    free = shapely.box(*lab.bounds) - areas.barriers(lab, _SILL)
+    free = shapely.box(*lab.bounds) - partition_walls(lab, _SILL)
     cores = shapely.get_parts(free.buffer(-_CRACK / 2, join_style="mitre"))
     grown = shapely.buffer(cores[shapely.area(cores) > 0], _CRACK / 2, join_style="mitre")
     return sorted(grown, key=lambda room: -room.area)

@@ -15,8 +15,8 @@ from simserver.runner.agentlog import AgentLog
 from simserver.runner.sampler import Sampler
 from simserver.runner.samples import GAP, STATE
 from simserver.runner.setup import Participant, Setup
-from simserver.world import areas
 from simsupport.claims import Claims
+from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 
 _SCENERY = (BodyType.DOOR, BodyType.FIXED)
@@ -34,11 +34,9 @@ class Monitor:
         for crowd in self._setup.crowds:
             crowd.begin()
         everyone, self._sampler = self._setup.participants, Sampler(self._setup)
-        walls = cache(partial(areas.barriers, self._data.world.lab))
+        walls = cache(partial(partitions, self._data.world.lab))
         self._goals = {
-            each.id: GoalProgress(
-                each.entry.goals, walls(stance_of(each.robot).sill), self._cycle_time
-            )
+            each.id: GoalProgress(each.entry.goals, walls(stance_of(each.robot)), self._cycle_time)
             for each in everyone
         }
         self._subjects = {

@@ -3,11 +3,9 @@
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Lab
-from simsupport.obstacles import OPEN_BELOW
-from simsupport.obstacles import partition_walls as barriers
 from simsupport.polygons import solid, union
 
-__all__ = ["OPEN_BELOW", "barriers", "painted", "solid", "union"]
+__all__ = ["painted", "solid", "union"]
 
 
 def painted(lab: Lab) -> BaseGeometry:

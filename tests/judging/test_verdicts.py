@@ -124,7 +124,7 @@ def test_goals_are_met_along_the_move_in_order(run):
 @pytest.mark.parametrize(
     ("goal", "wall", "says"),
     [
-        ("[3, 1.95]", "{box: [0, 1.85, 20, 1.9]}", "a wall lay between"),
+        ("[3, 1.95]", "{box: [0, 1.85, 20, 1.9]}", "a wall or a step lay between"),
         ("[3, 2.5]", "", "came no nearer than 1.00 m"),
         ("{x: 3, y: 1.5, heading: 45}", "", "heading was at best 45° off"),
     ],
@@ -132,6 +132,12 @@ def test_goals_are_met_along_the_move_in_order(run):
 def test_a_missed_goal_says_what_missed_it(run, goal, wall, says):
     result = run(f"{AHEAD}, goals: [{goal}]", lab=f"width: 20, height: 3, walls: [{wall}]")
     assert len(result.failures) == 1 and says in result.failures[0]
+
+
+@pytest.mark.parametrize(("z", "is_met"), [(0.15, False), (-0.5, False), (0.01, True)])
+def test_a_goal_is_not_met_across_a_step_that_the_body_cannot_take(run, z, is_met):
+    lab = f"width: 20, height: 3, floors: [{{box: [0, 1.85, 20, 3], z: {z}}}]"
+    assert run(f"{AHEAD}, goals: [[3, 1.95]]", lab=lab).passed == is_met
 
 
 def test_a_goal_may_lie_on_a_walls_face_or_beyond_a_painted_line(run):

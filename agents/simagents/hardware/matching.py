@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from simagents.chairs import INTELLWHEELS
 from simagents.hardware.chair import ChairState
-from simagents.perception.barriers import Barriers
+from simagents.perception.known_map import KnownMap
 from simagents.perception.localizer import Localizer
 from simprotocol import Briefing, ConeReading, Encoders, Lab, Measures, Parameters
 from simprotocol.messages.readings import Ticks
@@ -16,7 +16,7 @@ _ENCODERS = Encoders(ticks_per_metre=1e6)  # finer than any chair's
 class WallMatching:
     def __init__(self, briefing: Briefing) -> None:
         robot = replace(briefing.robot, encoders=_ENCODERS)
-        edges = Barriers(briefing.lab, robot).edges
+        edges = KnownMap(briefing.lab, robot).edges
         self._localizer = Localizer(replace(briefing, robot=robot), edges)
         self._cycle = 0  # its own count, which a reset of the server leaves alone
 

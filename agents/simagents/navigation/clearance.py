@@ -1,14 +1,10 @@
 """How much room a body's outline has at a pose, among edges and sighted points."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from simagents.perception.edges import DOUBTFUL, INSET, PAD, SOLID, SOURCE, X0, X1, Y0, Y1, dots
-from simsupport.geometry import Outline as Outline
-from simsupport.geometry import Shape, gap_to_point, gap_to_segment, placed
+from simagents.perception.edges import DOUBTFUL, INSET, PAD, SOLID, SOURCE, X0, X1, Y0, Y1
+from simsupport.geometry import Outline, Shape, gap_to_point, gap_to_segment, placed
 from simsupport.jit import Array, helper, kernel
-from simsupport.raster import Raster
 
 ROOMY = 0.4  # More room than this is not told apart.
 
@@ -69,18 +65,6 @@ def _fill_gaps(points: Array, shape: Shape, gaps: Array) -> None:
 
 def gaps_to(points: Array, outline: Outline, pose: tuple[float, float, float]) -> Array:
     """Gives the distance from the outline to each point, which is negative inside."""
-    gaps = np.empty(points.shape[:-1])
-    _fill_gaps(np.array(points, float).reshape(-1, 2), placed(outline, *pose), gaps.reshape(-1))
+    gaps = np.empty(len(points))
+    _fill_gaps(np.ascontiguousarray(points), placed(outline, *pose), gaps)
     return gaps
-
-
-class Surroundings(NamedTuple):
-    outline: Outline
-    walls: Raster
-    points: Array
-
-
-def least_clearance(near: Surroundings, poses: Array) -> float:
-    """This is how `warmup.py` calls the kernels above."""
-    gaps_to(near.points, near.outline, (0.0, 0.0, 0.0))
-    return least_room(dots(near.points), near.outline, poses)

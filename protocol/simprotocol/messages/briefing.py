@@ -13,7 +13,7 @@ from simprotocol.messages.robot import Robot
 
 @dataclass(frozen=True)
 class Goal(Message, tag="Goal"):
-    """A place to get to. It is reached when the middle of the axle is near, with no wall between.
+    """A place to get to. It is reached when the axle is near, with no wall or high step between.
 
     - x, y: Its place on the map.
     - radius: How near is near enough.

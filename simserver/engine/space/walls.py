@@ -8,10 +8,10 @@ import numpy as np
 from simprotocol import Lab, Wall
 from simserver.engine.bodies import unseen_bits
 from simserver.engine.space.cells import Cells, cell_of, in_row, index_boxes, window
-from simserver.world.areas import OPEN_BELOW
 from simsupport import floors
 from simsupport.geometry import Shape, distance_to, half_extents, overlap
 from simsupport.jit import Array, Record, Records, helper
+from simsupport.obstacles import OPEN_BELOW
 
 BORDER = 0  # the polygon whose outside is solid
 

@@ -26,7 +26,7 @@ from simserver.experiments.learning.rewards import Outcome
 from simserver.experiments.learning.task import Task
 from simserver.runner.monitor import Monitor
 from simserver.runner.setup import Participant, let_act
-from simserver.world import areas
+from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 
 _HALT = Actions(left=0, right=0)
@@ -58,7 +58,7 @@ class _Learner:
         self._observer, self._relay = Observer(participant.briefing), _Relay(participant.briefing)
         self._agent: Agent = Assisted(self._relay, assistance) if assistance else self._relay
         prepare(self._agent, participant.briefing)
-        self._walls = areas.barriers(simulation.world.lab, stance_of(self.robot).sill)
+        self._walls = partitions(simulation.world.lab, stance_of(self.robot))
         self._goals = participant.briefing.goals
         self._targets = [target_of(goal) for goal in self._goals]
         self.state = blank_record(LEARNER)

@@ -24,8 +24,8 @@ from simserver.experiments.learning.task import Task
 from simserver.runner.setup import Participant
 from simserver.scenarios.clutter import Strewer
 from simserver.scenarios.loading import Scenario, blaming
-from simserver.world import areas
 from simsupport.jit import Array, notice_if_compiling
+from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 
 
@@ -194,7 +194,7 @@ class _Floor:
 
     @cached_property
     def barriers(self) -> shapely.Geometry:
-        return areas.barriers(self._lab, stance_of(self._robot).sill)
+        return partitions(self._lab, stance_of(self._robot))
 
     @cached_property
     def canvas(self) -> Canvas:
