@@ -8,12 +8,12 @@ import numpy as np
 from simserver.engine.data import Data
 from simserver.engine.space.clearance import measure_gaps, measure_relief
 from simserver.engine.space.scene import Scene, blank_scene
-from simsupport.jit import Array, cycle_kernel
+from simsupport.jit import Array, kernel
 
 X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, POSE_AGE, LEFT_IN, RIGHT_IN = range(10)
 
 
-@cycle_kernel
+@kernel(each_cycle=True)
 def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> bool:
     measure_gaps(scene, gaps)
     for column, index in enumerate(order):

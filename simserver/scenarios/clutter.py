@@ -11,7 +11,7 @@ from simprotocol import Corner, InputError, Lab, Wall
 from simserver.scenarios.spec import Clutter, Spec
 from simserver.world import areas
 from simsupport.geometry import Shape, separation
-from simsupport.jit import Array, compiled, helper, seldom_kernel
+from simsupport.jit import Array, compiled, helper, kernel
 
 _TRIES = 500  # for each box
 _AT_ONCE = 25
@@ -57,7 +57,7 @@ def _sides_of(shapes: list[Any]) -> Array:
     return sides[owners[:-1] == owners[1:]]  # type: ignore[no-any-return]
 
 
-@seldom_kernel
+@kernel(seldom=True)
 def _place(draws: Array, ranges: Array, gap: float, sides: Array, used: int) -> int:
     """Adds the sides of each box that has room, until `sides` is full. Returns how many boxes."""
     count = 0

@@ -195,11 +195,3 @@ def notice(text: str) -> Iterator[None]:
     else:
         print(text, file=sys.stderr)
         yield
-
-
-# The former names, until their users are renamed.
-cycle_kernel = kernel(each_cycle=True)
-kernel_for_threads = kernel(nogil=True)
-seldom_kernel = kernel(seldom=True)
-rare_helper = helper(inline=False)
-slicer = helper(returns_array=True)

@@ -20,7 +20,7 @@ import platformdirs
 
 Function = Callable[..., Any]
 
-_COMPILED = re.compile(rb"@\w*(kernel|helper|slicer)|= helper\(")
+_COMPILED = re.compile(rb"@(kernel|helper)|= helper\(")
 _CHECKSUM = "checksum"
 
 unsealed: set[Path] = set()  # the folders that numba has written to since their last checksum

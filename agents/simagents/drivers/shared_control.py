@@ -2,8 +2,7 @@
 
 from simagents.drivers.assisted import Assisted
 from simagents.navigation.guard import Limits
-from simagents.navigation.sightings import Sightings
-from simagents.navigation.warmup import SENSE_OF_ROOM
+from simagents.navigation.sightings import SENSE_OF_ROOM, Sightings
 from simagents.perception.estimator import PoseEstimator
 from simprotocol import Actions, Agent, Briefing, Measures
 from simprotocol.messages.actions import motor_inputs, speeds_of, wheel_inputs

@@ -10,9 +10,13 @@ from collections.abc import Container
 
 import numpy as np
 
-from simprotocol import Briefing, Measures
+from simagents.chairs import INTELLWHEELS
+from simagents.navigation.clearance import gaps_to, least_room
+from simagents.perception.edges import dots
+from simprotocol import Briefing, ConeReading, Lab, Measures, Parameters
+from simsupport.geometry import Outline
 from simsupport.jit import Array, helper, kernel
-from simsupport.raster import Raster, sample
+from simsupport.raster import OPEN_FLOOR, Raster, sample
 
 REACH = 1.6  # A farther arc is too wide to mean much.
 _SPACING = 0.03
@@ -159,3 +163,14 @@ class Sightings:
                 trig = math.cos(direction), math.sin(direction), math.cos(max(half - 0.02, 0))
                 rows.append([*place, direction, half, empty, distance, *trig])
         return rows
+
+
+def _rehearse() -> None:
+    sightings = Sightings(Briefing(INTELLWHEELS, Parameters(), Lab(1, 1)), OPEN_FLOOR)
+    sightings.update((0.0, 0.0, 0.0), Measures(0, {0: ConeReading(1, 1)}), 0.0)
+    outline = Outline.of(INTELLWHEELS)
+    gaps_to(sightings.points, outline, (0.0, 0.0, 0.0))
+    least_room(dots(sightings.points), outline, np.zeros((1, 3)))
+
+
+SENSE_OF_ROOM = (_rehearse,)

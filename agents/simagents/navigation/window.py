@@ -9,7 +9,7 @@ from simagents.building.light import Signal
 from simagents.chairs import INTELLWHEELS
 from simagents.navigation.clearance import ROOMY, least_room
 from simagents.navigation.goals import Goals
-from simagents.navigation.warmup import SENSE_OF_ROOM
+from simagents.navigation.sightings import SENSE_OF_ROOM
 from simagents.perception.edges import dots
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.scans import scan_points

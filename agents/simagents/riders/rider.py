@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from simagents.chairs import INTELLWHEELS
-from simagents.navigation.warmup import SENSE_OF_ROOM
+from simagents.navigation.sightings import SENSE_OF_ROOM
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.prediction import Place
 from simagents.riders.route import SEARCH, Aim, Route

@@ -20,7 +20,7 @@ from simserver.engine.motion.motors import part_length, parts_of_push, sweep
 from simserver.engine.space.cells import Cells, in_row, window
 from simserver.engine.space.walls import Walls, around, cuts_edge, depth_in, in_wall
 from simsupport.geometry import Shape, overlap, separation, wrap
-from simsupport.jit import Record, Records, cycle_kernel, helper, rare_helper, seldom_kernel
+from simsupport.jit import Record, Records, helper, kernel
 
 _ROUNDING = 1e-12
 _NUDGE = 1e-4  # of a move: enough to tell which way it leads
@@ -34,7 +34,7 @@ def _shape_after(body: Record, share: float) -> Shape:
     return shape_at(body, x, y, math.cos(heading), math.sin(heading))
 
 
-@rare_helper
+@helper(inline=False)
 def sinks_into_wall(walls: Walls, before: Shape, after: Shape, sill: float) -> bool:
     first, last, bottom, top = around(walls.polygon_cells, after)
     for row in range(bottom, top + 1):
@@ -64,7 +64,7 @@ def _hits_wall(walls: Walls, body: Record) -> bool:
     return False
 
 
-@rare_helper
+@helper(inline=False)
 def _meet(a: Record, b: Record, a_moves: float, b_moves: float) -> bool:
     """Whether the two sink deeper into each other, each making its move (1) or not (0)."""
     distance = sweep(a) * a_moves + sweep(b) * b_moves
@@ -79,7 +79,7 @@ def _meet(a: Record, b: Record, a_moves: float, b_moves: float) -> bool:
     return False
 
 
-@rare_helper
+@helper(inline=False)
 def _approaches(a: Record, b: Record) -> bool:
     still = shape_of(b)
     nearer = separation(_shape_after(a, _NUDGE), still) < separation(shape_of(a), still) - _ROUNDING
@@ -110,7 +110,7 @@ def _is_to_blame(bodies: Records, body_cells: Cells, index: int) -> bool:
     return False
 
 
-@rare_helper
+@helper(inline=False)
 def _refuse(walls: Walls, body: Record) -> None:
     body.collision = True
     keeps_turn = travel(body) > 0
@@ -119,7 +119,7 @@ def _refuse(walls: Walls, body: Record) -> None:
         body.turn = 0.0
 
 
-@rare_helper
+@helper(inline=False)
 def _in_body(bodies: Records, body_cells: Cells, index: int, share: float) -> bool:
     """Whether it overlapped another, at that share of the moves that both have made."""
     shape = shape_on_the_way(bodies[index], share)
@@ -137,7 +137,7 @@ def _in_body(bodies: Records, body_cells: Cells, index: int, share: float) -> bo
     return False
 
 
-@rare_helper
+@helper(inline=False)
 def _pushed_into_something(walls: Walls, bodies: Records, body_cells: Cells, index: int) -> bool:
     """Nothing stops a Real body, so it may be clear again of what it went through."""
     body = bodies[index]
@@ -150,7 +150,7 @@ def _pushed_into_something(walls: Walls, bodies: Records, body_cells: Cells, ind
     return False
 
 
-@helper
+@kernel(each_cycle=True)
 def meet_walls(walls: Walls, bodies: Records) -> None:
     for body in bodies:
         if not body.on_relief:  # Else it has met its walls already.
@@ -161,7 +161,7 @@ def meet_walls(walls: Walls, bodies: Records) -> None:
             body.advance = body.slide = body.turn = 0.0
 
 
-@cycle_kernel
+@kernel(each_cycle=True)
 def meet_bodies(walls: Walls, bodies: Records, body_cells: Cells) -> None:
     """All are judged before any is refused, so the order of rows cannot matter."""
     settled = False
@@ -200,7 +200,7 @@ def count_contacts(walls: Walls, bodies: Records, body_cells: Cells) -> None:
             body.collisions += 1
 
 
-@seldom_kernel
+@kernel(seldom=True)
 def obstruction(walls: Walls, bodies: Records, newcomer: Records, room: float) -> tuple[bool, int]:
     """Whether a newcomer with `room` around it is in a wall; and the Id of a body there, or 0."""
     shape = shape_of(newcomer[0])

@@ -8,7 +8,7 @@ from simserver.engine.motion.casters import swivel_casters
 from simserver.engine.motion.controller import bend, run_controller
 from simserver.engine.noise import normal
 from simsupport.geometry import wrap
-from simsupport.jit import Record, Records, cycle_kernel, helper
+from simsupport.jit import Record, Records, helper, kernel
 
 EXTRAPOLATION = 0.3  # seconds for which a late pose is carried forward
 MAX_PARTS = 1000
@@ -37,7 +37,7 @@ def parts_of_push(body: Record) -> int:
     return math.ceil(min(max(length / part_length(body), 1.0), MAX_PARTS))
 
 
-@helper
+@kernel(each_cycle=True)
 def propose_moves(bodies: Records, time: int, cycle_time: float, noise: float) -> None:
     """Of those without a drive."""
     for body in bodies:
@@ -51,7 +51,7 @@ def propose_moves(bodies: Records, time: int, cycle_time: float, noise: float) -
             _propose(body)
 
 
-@cycle_kernel
+@kernel(each_cycle=True)
 def run_drives(bodies: Records, time: int, cycle_time: float, noise: float) -> None:
     """Proposes the moves of those with a controller or casters."""
     for body in bodies:

@@ -3,10 +3,9 @@
 Each is a kernel of its own, so a scene waits only for those that it needs to compile.
 """
 
-from simserver.engine.motion import contacts, motors
 from simserver.engine.motion.attitude import follow_floor
-from simserver.engine.motion.contacts import count_contacts, make_moves, meet_bodies
-from simserver.engine.motion.motors import run_drives
+from simserver.engine.motion.contacts import count_contacts, make_moves, meet_bodies, meet_walls
+from simserver.engine.motion.motors import propose_moves, run_drives
 from simserver.engine.motion.scraping import alter_moves
 from simserver.engine.space.body_cells import sort_bodies
 from simserver.engine.space.scene import Scene
@@ -15,9 +14,6 @@ from simsupport.jit import Records, helper, kernel, notice_if_compiling
 from simsupport.warmup import NOTICE
 
 Bounds = tuple[float, float, float, float]
-
-propose_moves = kernel(each_cycle=True)(motors.propose_moves)
-meet_walls = kernel(each_cycle=True)(contacts.meet_walls)
 
 
 @helper

@@ -9,13 +9,13 @@ from simserver.engine.bodies import REMOVED
 from simserver.engine.member import Member
 from simserver.engine.space.cells import in_row, window
 from simserver.engine.space.scene import Scene
-from simsupport.jit import Array, compiled, seldom_kernel
+from simsupport.jit import Array, compiled, kernel
 
 EARSHOT = 8.0
 MAX_HEARD = 24  # more would not fit the 4,096 bytes that stock clients read
 
 
-@seldom_kernel
+@kernel(seldom=True)
 def _listen(scene: Scene, speakers: Array, heard: Array, squares: Array, counts: Array) -> None:
     """For each row, which of the speakers it hears; a nearer one pushes out the farthest."""
     for number, speaker in enumerate(speakers):

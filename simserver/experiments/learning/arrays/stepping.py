@@ -13,7 +13,7 @@ from simserver.engine.copies import UNBORN, Worlds, step_world
 from simserver.engine.data import Data
 from simserver.engine.motion.steering import drive_body
 from simserver.experiments.learning.outcomes import Target, Truth, follow, target_of
-from simsupport.jit import Array, Records, helper, kernel_for_threads
+from simsupport.jit import Array, Records, helper, kernel
 
 _ABSENT = -1  # the slot of a reading that never comes
 
@@ -70,7 +70,7 @@ def _records(rows: Sequence[Any], kind: type) -> Records:
     return np.array([tuple(getattr(row, name) for name, _ in fields) for row in rows], fields)
 
 
-@kernel_for_threads
+@kernel(nogil=True)
 def step_worlds(worlds: Worlds, rules: Rules, learners: Learners, first: int, end: int) -> None:
     """A world that was restarted takes no action, and gives its first observation."""
     drivetrain, actions = rules.spec.drivetrain, learners.actions
