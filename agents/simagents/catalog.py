@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from simagents.chairs import warn_of_curve
-from simagents.drivers.assisted import Assistance
+from simagents.shared import Assistance
 from simprotocol import Actions, Agent, Briefing, InputError, Measures, Robot
 from simprotocol.client.agent import answer, prepare
 from simprotocol.errors import FieldError, advice, quoted

@@ -12,9 +12,9 @@ from typing import Any
 from simagents.bodies import with_sensors_of
 from simagents.catalog import SHARED_CONTROL, Adapted, make_assistance
 from simagents.chairs import INTELLWHEELS
-from simagents.drivers.assisted import Assisted
 from simagents.hardware.chair import Chair
 from simagents.hardware.frames import Transform
+from simagents.shared import Assisted
 from simprotocol import Agent, Briefing, Goal, InputError, Lab, Parameters
 from simprotocol.binding.markup import parse
 from simprotocol.binding.message import read, skip_unknown

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simagents.claims import Claims
 from simprotocol import Actions, Floor, Goal, Kind, Lab, Robot, Wall
-from simsupport.claims import Claims
 from simsupport.effort import Exchange
 from simsupport.jit import Array
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from simagents.claims import OccupancyMap
 from simserver.judging.record import Record
-from simsupport.claims import OccupancyMap
 from simsupport.jit import Array
 
 STOPPED = "the run was stopped before its end"

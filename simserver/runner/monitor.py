@@ -7,6 +7,7 @@ import math
 from functools import cache, partial
 
 from simagents.catalog import BUNDLED
+from simagents.claims import Claims
 from simprotocol import BodyType
 from simserver.engine.bodies import FINISHED
 from simserver.judging.goals import GoalProgress
@@ -15,7 +16,6 @@ from simserver.runner.agentlog import AgentLog
 from simserver.runner.sampler import Sampler
 from simserver.runner.samples import GAP, STATE
 from simserver.runner.setup import Participant, Setup
-from simsupport.claims import Claims
 from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 

@@ -12,7 +12,6 @@ from simprotocol.messages.viewing import MAX_VERDICT
 from simserver.judging.verdict import judge
 from simserver.reports.summary import describe
 from simserver.runner.commands import Command
-from simserver.runner.deadline import Deadline
 from simserver.runner.monitor import Monitor
 from simserver.runner.setup import Participant, Setup, warn_of_dropped_sensors, with_overrides
 from simserver.runner.supervision import STARTUP, AgentFailure, Supervisor
@@ -21,6 +20,7 @@ from simserver.server.requests import brief
 from simserver.server.roster import Reservation
 from simserver.server.server import Server
 from simserver.server.throttle import log
+from simsupport.deadline import Deadline
 
 _POLL = 0.02
 

@@ -10,8 +10,9 @@ from simagents.bodies import altered, with_sensors_of
 from simagents.catalog import ASSISTANCES, BUNDLED, Adapted, make_agent, make_assistance
 from simagents.chairfile import load_model
 from simagents.chairs import INTELLWHEELS, warn_of_curve
-from simagents.drivers.assisted import Assistance, Assisted
+from simagents.claims import Claims, with_arrays
 from simagents.hardware.modes import OnChair
+from simagents.shared import Assistance, Assisted
 from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Robot
 from simprotocol.errors import advice, printable, quoted
 from simprotocol.messages.robot import EQUIPMENT
@@ -24,7 +25,6 @@ from simserver.runner.supervision import STARTUP, Supervised, Supervisor
 from simserver.scenarios.loading import Scenario, assistance_folder, blaming
 from simserver.scenarios.spec import Entry
 from simserver.server.requests import brief
-from simsupport.claims import Claims, with_arrays
 from simsupport.warmup import putting_off
 
 _STAND_IN = Robot("stand-in", radius=0.01)  # until another program says what body it has
@@ -88,7 +88,7 @@ class Setup:
         return claims
 
     def assistance(self, entry: Entry) -> Assistance | None:
-        name = entry.assisted_by
+        name = entry.assistance
         if not name or (self._dry and name.lower() not in ASSISTANCES):
             return None
         if name.lower() in ASSISTANCES:  # Compiling its kernels is no hang.
@@ -134,7 +134,7 @@ class Setup:
         if agent:
             participant.report = getattr(agent, "report", None)
             agent = Adapted(agent, participant.robot)
-            if entry.assisted_by or hardware:  # The server never sees such a rider's orders.
+            if entry.assistance or hardware:  # The server never sees such a rider's orders.
                 with self.blaming(participant.id - 1, "assistance"):
                     agent = participant.assisted = Assisted(agent, self.assistance(entry))
             if participant.chair and hardware:

@@ -12,7 +12,7 @@ from types import FrameType
 from typing import TypeVar
 
 from simagents.catalog import make_agent
-from simagents.drivers.assisted import Assisted
+from simagents.shared import Assisted
 from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.motion.steering import check_actions

@@ -298,10 +298,6 @@ class Entry(Section):
         return self.command is not None or (self.agent or "").lower() == EXTERNAL
 
     @property
-    def assisted_by(self) -> str | None:
-        return self.assistance
-
-    @property
     def is_subject(self) -> bool:
         """Whether it is under test, rather than a box, a door, a light or a passer-by."""
         body = self.body.given() if self.body else {}

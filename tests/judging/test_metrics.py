@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 
 from simagents.chairs import MODELS
+from simagents.claims import Claims, OccupancyMap
 from simprotocol import BodyType, Goal, Kind, Lab, Robot, Wall
 from simserver import run_scenario
 from simserver.judging.record import Track
 from simserver.judging.verdict import facts_of
 from simserver.scenarios.loading import load_scenario
-from simsupport.claims import Claims, OccupancyMap
 from tests.helpers import level
 
 DISC = Robot("a", 1, radius=0.3)

@@ -1,10 +1,9 @@
 """Shared control: the driver's command goes through unless it would hit something."""
 
-from simagents.drivers.assisted import Assisted
 from simagents.navigation.guard import Limits
 from simagents.navigation.sightings import SENSE_OF_ROOM, Sightings
 from simagents.perception.estimator import PoseEstimator
-from simprotocol import Actions, Agent, Briefing, Measures
+from simprotocol import Actions, Briefing, Measures
 from simprotocol.messages.actions import motor_inputs, speeds_of, wheel_inputs
 from simsupport.geometry import Outline
 from simsupport.raster import OPEN_FLOOR
@@ -53,20 +52,3 @@ class Guard:
                 if limits.allow(inputs, _FORESIGHT) and limits.allow(inputs):
                     return inputs
         return self._wanted
-
-
-class SharedControl(Assisted):
-    """An agent that passes on the orders of `driver`, any agent, unless they would hit something.
-
-    It uses the cones and no map. `is_on` switches it, and `intervening` says whether it changed the
-    last orders.
-    """
-
-    def __init__(self, driver: Agent) -> None:
-        self.is_on, self._guard = True, Guard()
-        super().__init__(driver, self._guard)
-
-    def act(self, measures: Measures) -> Actions:
-        """The driver's orders, or safe ones near them."""
-        self._guard.is_on = self.is_on
-        return super().act(measures)

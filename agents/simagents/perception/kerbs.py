@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from simagents.chairs import INTELLWHEELS
+from simagents.claims import Claims
 from simagents.perception.estimator import PoseEstimator, clamp
 from simagents.perception.scans import scan_cloud
 from simprotocol import Actions, Briefing, InputError, Laser, Measures
-from simsupport.claims import Claims
 from simsupport.floors import heights
 from simsupport.jit import Array
 

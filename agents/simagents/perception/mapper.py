@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from simagents.chairs import CREATE
+from simagents.claims import Claims, OccupancyMap
 from simagents.perception.estimator import PoseEstimator, clamp
 from simagents.perception.scans import scan_rays
 from simprotocol import Actions, Briefing, Draw, DrawnMap, InputError, Laser, Measures
-from simsupport.claims import Claims, OccupancyMap
 from simsupport.jit import Array
 from simsupport.raster import FAR, Raster, downhill, sample, walking_distances
 from simsupport.rosmap import FREE, OCCUPIED, UNKNOWN

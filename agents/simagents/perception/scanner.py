@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from simagents.claims import Claims
 from simagents.perception.scans import scan_cloud
 from simprotocol import Actions, BodyType, Briefing, InputError, Laser, Measures, Robot
-from simsupport.claims import Claims
 from simsupport.floors import heights
 from simsupport.geometry import wrap
 

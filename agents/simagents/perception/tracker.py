@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import linear_sum_assignment
 
+from simagents.claims import Claims
 from simagents.perception.foreground import SURE, Foreground
 from simagents.perception.stretches import Joiner, Stretch
 from simprotocol import Actions, BodyType, Briefing, Measures, Reads, Robot
 from simprotocol.messages.measures import Readings
-from simsupport.claims import Claims
 from simsupport.polygons import solid
 from simsupport.raster import distances_to
 

@@ -11,7 +11,7 @@ from time import monotonic
 from typing import TextIO
 
 from simprotocol import LinkError
-from simprotocol.binding.text import to_text
+from simprotocol.binding.markup import to_text
 from simprotocol.errors import printable
 from simprotocol.messages.actions import Ping
 from simprotocol.wire.codec import MAX_DATAGRAM, encode

@@ -8,8 +8,8 @@ from warnings import warn
 import numpy.typing as npt
 from gymnasium.error import ResetNeeded
 
-from simagents.drivers.assisted import Assistance, Assisted
 from simagents.policy import Observation, Observer, blank_record, orders
+from simagents.shared import Assistance, Assisted
 from simprotocol import Actions, Agent, Briefing, Goal, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.simulation import Simulation

@@ -88,7 +88,7 @@ def _check(scenario: Scenario, learners: Sequence[str]) -> None:
 
 def _vacated(entry: Entry) -> Entry:
     """A learner's entry. Its agent stays, idle, only where that is what gives it a body."""
-    changes: dict[str, object] = {"hardware": None, "shared_control": False, "assistance": None}
+    changes: dict[str, object] = {"hardware": None, "assistance": None}
     if entry.is_remote and not (entry.model or entry.body):
         changes["model"] = "intellwheels"  # which a Policy registers
     if entry.is_remote or entry.model:

@@ -8,10 +8,10 @@ import scipy
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from simagents.claims import OccupancyMap
 from simprotocol import BodyType, Kind
 from simserver.judging.record import Measure, Track
 from simserver.world import areas
-from simsupport.claims import OccupancyMap
 from simsupport.jit import Array
 from simsupport.rosmap import FREE, OCCUPIED, UNKNOWN
 

@@ -6,8 +6,8 @@ from pytest import approx
 
 from simagents.chairs import MODELS
 from simagents.drivers.script import Script
-from simagents.drivers.shared_control import SharedControl
 from simagents.perception.estimator import PoseEstimator
+from simagents.shared import SharedControl
 from simprotocol import Actions, Briefing
 from simserver.runner.running import play
 from simserver.scenarios.loading import load_scenario, with_model

@@ -6,10 +6,10 @@ from pytest import approx
 
 from simagents.chairs import INTELLWHEELS
 from simagents.drivers.script import Script
-from simagents.drivers.shared_control import SharedControl
 from simagents.drivers.wander import Wander
 from simagents.navigation.guard import Limits
 from simagents.perception.estimator import PoseEstimator
+from simagents.shared import SharedControl
 from simprotocol import Actions, Briefing, InputError, Lab, Parameters, Wall
 from simsupport.geometry import Outline
 from tests.agents.floor import Floor

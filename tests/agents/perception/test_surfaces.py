@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from simagents.claims import Claims, with_arrays
 from simagents.perception.kerbs import kerbs_in
 from simagents.perception.scans import scan_cloud
 from simprotocol import Corner, Floor, Lab, Laser, Robot, Wall
 from simserver import Simulation, load_world, run_scenario
 from simserver.judging.metrics.surfaces import MEASURES
 from simserver.judging.record import Track
-from simsupport.claims import Claims, with_arrays
 from tests.helpers import simserver
 
 DOWN = Laser(z=0.5, tilt=math.radians(-30), samples=721, max_range=3, noise=0.01)

@@ -49,7 +49,7 @@ def obstacle_to_arrays(task: Task) -> str | None:
             return f"{quoted(entry.name)} leaves the floor"
     if spec.crowds or spec.recorded_people:
         return "the scenario has a crowd or recorded people"
-    if task.entries[name].assisted_by:
+    if task.entries[name].assistance:
         return f"{quoted(name)} has an assistance"
     if world.scoring is not None:
         return "the scenario is a contest"

@@ -1,5 +1,0 @@
-"""A time limit for an agent."""
-
-from simsupport.deadline import Deadline
-
-__all__ = ["Deadline"]
