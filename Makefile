@@ -18,10 +18,10 @@ demo: install
 	$(BIN)/simserver demo
 
 test: install
-	$(PYTEST) -m 'not (slow or network or comparison or validate)'
+	$(PYTEST) -m 'not (slow or network or comparison)'
 
 slow: install
-	$(PYTEST) -m 'slow or validate'
+	$(PYTEST) -m slow
 
 # These install packages.
 network: install
@@ -33,7 +33,7 @@ comparisons: install
 
 # All three kinds, in one run.
 validate: install
-	$(PYTEST) -m 'slow or network or comparison or validate' --write-table
+	$(PYTEST) -m 'slow or network or comparison' --write-table
 
 lint: install
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ from tests.helpers import SHARED, SIMSERVER, needs_shared
 
 
 @needs_shared
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("group", ["files", "verdicts", "chairs", "people", "navigation", "theses"])
 def test_the_shared_cases_hold(group):

@@ -29,7 +29,7 @@ def name_of(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if MARKED.search(page.read_text("utf-8"))], ids=name_of
 )
-@pytest.mark.validate
+@pytest.mark.slow
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setattr("simserver.server.lockstep.REPEAT", 1e6)  # A client counts its Measures.
 
@@ -55,7 +55,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert server.hub.simulation.time >= 19
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_raw_client_takes_the_emulated_chair_to_a_verdict(tmp_path):
     """In lockstep, since in real time a stall of this machine would rightly be a gap."""
     for _, file, _, code in MARKED.findall((ROOT / "docs/mixed-reality.md").read_text("utf-8")):
@@ -106,7 +106,7 @@ def test_the_readmes_failure_is_what_is_printed():
     assert describe(result, width=999).startswith(shown)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_tutorials_failure_is_what_is_printed(tmp_path, monkeypatch):
     page = (ROOT / "docs/tutorial.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)

@@ -47,7 +47,7 @@ assert bytes.fromhex("af07080000000000a0") in os.read(ours, 999)
 """
 
 
-@pytest.mark.validate
+@pytest.mark.network
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("version", ["3.12", "3.13"])
 def test_later_pythons_run_a_scenario(tmp_path, version):
@@ -78,7 +78,7 @@ def test_every_requirement_declares_a_minimum():
     assert [line for line in REQUIREMENTS if ">=" not in line] == []
 
 
-@pytest.mark.validate
+@pytest.mark.network
 @pytest.mark.timeout(1200)
 @pytest.mark.skipif(
     not sys.version.startswith(f"{OLDEST_PYTHON}."),

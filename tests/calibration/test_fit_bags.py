@@ -118,7 +118,7 @@ def test_what_is_no_bag_is_named(tmp_path, monkeypatch):
         read_bag_ride(tmp_path / "text.bag")
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_known_chair_is_found_again_from_its_exported_bag(tmp_path, capsys):
     given = Controller(0.4, 0.9, 0.6, 0.8, 1.4, 1.2, 2.5, lag=0.2, delay=0.15)
     chair = replace(MODELS["whill"], max_speed=1.3, controller=given, encoders=Encoders(1e5))
@@ -135,7 +135,7 @@ def test_a_known_chair_is_found_again_from_its_exported_bag(tmp_path, capsys):
     assert found == approx(vars(given) | {"max_speed": 1.3}, rel=0.05)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @needs_shared
 def test_a_real_robots_bag_gives_its_top_speed(tmp_path, capsys):
     """A Neato. Ordered 1 m/s, it covers 0.502 m in the 1.64 s after 3.08 s of the bag."""

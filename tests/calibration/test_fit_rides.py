@@ -42,7 +42,7 @@ def logged(path, kind=("joy-forward", "joy-side"), ride=RIDE, head="time,a,b,x,y
     return path
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", list(ORDERS))
 def test_a_known_chair_is_found_again(tmp_path, kind):
     ride = read_ride(logged(tmp_path / "log.csv", kind), dict(zip(kind, "ab", strict=True)) | POSE)

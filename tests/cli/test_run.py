@@ -51,7 +51,7 @@ def test_bad_input_exits_2_without_a_traceback(tmp_path, arguments, cause):
     assert result.returncode == 2 and cause in result.stderr and "Traceback" not in result.stderr
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_demo_drives_chairs_and_ends_by_itself(tmp_path):
     result = simserver("demo", "--no-view", "--speed", 1000, cwd=tmp_path)
     assert result.returncode == 0 and len(re.findall("arrived after", result.stdout)) == 4

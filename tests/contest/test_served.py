@@ -64,7 +64,7 @@ def test_a_robot_can_be_the_beacon_for_those_who_join_later():
 
 
 @needs_shared
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["traces", "scored"])
 def test_the_originals_recorded_runs_agree(folder):
     cases = sorted((SHARED / "data/ciber-rato" / folder).iterdir())

@@ -10,7 +10,7 @@ from simserver.runner.running import run_scenario
 from tests.browser import canvas_box, chromium, needs_chromium, open_tab, page_process, pixels
 from tests.helpers import simserver, until
 
-pytestmark = [needs_chromium, pytest.mark.validate]
+pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=60_000)
 
 NAME = "<b>{x}</b> *a*"

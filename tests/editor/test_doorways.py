@@ -78,7 +78,7 @@ def test_what_cannot_be_is_refused(tools):
         tools.set({"width": 1})
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_answer_follows_the_width(tools):
     def margin(changes=()):
         checker.ask(Question(tools.draft.plan.text, tools.draft.plan.path, "chair-1", changes))

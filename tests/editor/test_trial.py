@@ -6,7 +6,7 @@ from simserver.editor.trial import Trial
 from tests.helpers import until
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_run_ends_with_its_verdict(tmp_path):
     path = tmp_path / "short.yaml"
     path.write_text(

@@ -60,7 +60,7 @@ def test_a_check_needs_no_compiler():
     assert "simserver.engine.data" in done.stderr and " numba" not in done.stderr
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_first_run_compiles_only_what_it_uses_and_the_second_nothing(tmp_path):
     simserver("new", tmp_path / "first")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -73,7 +73,7 @@ def test_a_first_run_compiles_only_what_it_uses_and_the_second_nothing(tmp_path)
     assert {"cone", "gps", "step"} <= modules and not modules & {"laser", "camera", "attitude"}
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_server_compiles_for_a_newcomer_while_it_waits(tmp_path):
     folder = cache_folder(compile_engine)
     without = shutil.ignore_patterns("*.magnetometer.*")

@@ -197,7 +197,7 @@ def test_agents_are_named_from_here_and_travel(tmp_path, cluster):
     assert {result.digest for result in results.values()} == {json.loads(alone.stdout)["digest"]}
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("is_local", [True, False])
 def test_an_interruption_keeps_what_was_played(tmp_path, cluster, is_local):
     out, where = tmp_path / "out", ("--workers", 2) if is_local else ("--scheduler", cluster[0])
@@ -211,7 +211,7 @@ def test_an_interruption_keeps_what_was_played(tmp_path, cluster, is_local):
     assert any(map(Store(out, runs).result, runs))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_killed_worker_costs_no_run(tmp_path, cluster):
     """The last to use the cluster, since it leaves it one worker."""
     runs, results = planned(project(tmp_path), seeds=12), {}
@@ -222,7 +222,7 @@ def test_a_killed_worker_costs_no_run(tmp_path, cluster):
     assert results == {run.seed: play(run.variant.scenario, run.seed).digest for run in runs}
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_local_workers_outlive_a_deadly_run(tmp_path):
     runs = planned(project(tmp_path), "robots.chair.options.dies=true,false")
     with local.start(1) as pool:
@@ -231,7 +231,7 @@ def test_local_workers_outlive_a_deadly_run(tmp_path):
     assert not Path(pool.scratch).exists()
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_local_batch_needs_no_dask_and_gives_the_same_for_any_number_of_workers(tmp_path):
     (hidden := tmp_path / "hidden").mkdir()
     for name in ("dask", "distributed"):
@@ -245,7 +245,7 @@ def test_a_local_batch_needs_no_dask_and_gives_the_same_for_any_number_of_worker
         assert {line["seed"]: line["digest"] for line in lines} == expected
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_controller_may_use_multiprocessing_everywhere(tmp_path):
     file = project(tmp_path)
     (file.parent / "control.py").write_text(POOLED)
@@ -262,7 +262,7 @@ def test_a_controller_may_use_multiprocessing_everywhere(tmp_path):
             assert results[runs[0]].digest == json.loads(alone.stdout)["digest"]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
@@ -291,7 +291,7 @@ def test_a_worker_with_another_simserver_is_refused(tmp_path, fault, cause):
         next(play_all(client, planned("slalom")))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_scheduler_of_another_dask_gets_one_line(tmp_path):
     older = "def dask_setup(scheduler): scheduler.handlers['identity'] = lambda unknown: {}"
     with scheduler(tmp_path, "--preload", older) as address:

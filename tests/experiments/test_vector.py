@@ -133,7 +133,7 @@ def test_each_world_is_the_single_one_through_every_kind_of_ending(write):
     assert compare(write(ROOM), 200) == {"arrived", "stopped", "cut"}
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [
@@ -148,7 +148,7 @@ def test_each_world_of_a_bundled_scenario_is_the_single_one(name):
     assert compare(name, 600, max_episode_steps=280)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["whill", "mid-drive", "front-drive", "create"])
 def test_so_it_is_for_other_chairs_that_scrape_on_among_clutter(write, model):
     text = ROOM.replace("intellwheels", model) + "clutter: {count: 2, gap: 0.9}\n"
@@ -157,12 +157,12 @@ def test_so_it_is_for_other_chairs_that_scrape_on_among_clutter(write, model):
     )
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_fall_ends_an_episode_that_a_collision_does_not():
     assert "stopped" in compare("terrain/stairwell", 200, stop_on_collision=False)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [EVERY_SENSOR, CIBER], ids=["every sensor", "ciber"])
 def test_so_it_is_with_late_slow_absent_and_faulty_sensors(write, text):
     assert compare(write(text), 300, stop_on_collision=False)
@@ -269,7 +269,7 @@ def test_another_robots_agent_makes_them_step_in_turn(write):
     assert compare(file, 12, 2, slow_because='"box" has an agent', max_episode_steps=5)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -362,7 +362,7 @@ def test_threads_change_nothing_and_survive_a_fork(write, monkeypatch):
     assert process.exitcode == 0
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_worlds_step_in_dask_workers_and_can_be_sent_there_in_mid_episode(write):
     def onward(worlds):
         return [worlds.step(np.ones((150, 2)))[0] for _ in range(40)]
@@ -380,7 +380,7 @@ def test_worlds_step_in_dask_workers_and_can_be_sent_there_in_mid_episode(write)
     assert np.array_equal(first, second) and np.array_equal(first, onward(worlds))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_single_environment_starts_no_thread_and_compiles_nothing_for_the_worlds():
     program = """
 import threading

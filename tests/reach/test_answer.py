@@ -11,7 +11,7 @@ from simserver.reach import Cancelled, reach
 from simserver.world import areas
 from tests.reach.plans import chair_of, corner, corner_margin, doorway, scenario, wall_with_door
 
-validate = pytest.mark.validate
+slow = pytest.mark.slow
 
 
 def check_route(answer):
@@ -67,7 +67,7 @@ def test_a_corner():
     assert answer.tightest.kind == "turn"
 
 
-@validate
+@slow
 def test_a_door_that_is_wide_enough_but_cannot_be_turned_into():
     walls = [{"box": [0, 1, 4.3, 1.1]}, {"box": [5, 1, 6, 1.1]}]
     answer = reach(scenario(walls, [2, 0.5, 0], [[4.7, 2.5]], chair_of(1.1, 0.68, 0.5), (6, 4)))
@@ -79,7 +79,7 @@ def test_a_round_body():
     check(*doorway(0.61, {"radius": 0.29}, 37), 0.015, near=0.3)
 
 
-@validate
+@slow
 @pytest.mark.parametrize("seed", range(40))
 def test_margins_agree_with_closed_forms(seed):
     dice = random.Random(seed)
@@ -99,28 +99,28 @@ def test_margins_agree_with_closed_forms(seed):
         check(*corner(width, body, degrees), corner_margin(width, body))
 
 
-@validate
+@slow
 def test_the_wider_of_two_doors_counts_and_a_later_one_is_the_tightest():
     first = [{"box": [3, a, 3.1, b]} for a, b in ((0, 2.68), (3.32, 4.8), (5.7, 6))]
     plan = scenario([*first, *wall_with_door(6, 1.5, 0.7)], [1.5, 3, 0], [[8, 3]], size=(10, 6))
     check(plan, (6, 1.5), 0.05)
 
 
-@validate
+@slow
 def test_every_door_that_blocks_is_named():
     walls = [*wall_with_door(3, 3, 0.56), *wall_with_door(6, 1.5, 0.5)]
     answer = check(scenario(walls, [1.5, 3, 0], [[8, 3]], size=(10, 6)), (6, 1.5), -0.05)
     assert [spot.width for spot in answer.spots] == pytest.approx([0.5, 0.56], abs=0.002)
 
 
-@validate
+@slow
 def test_several_goals_take_the_least_margin():
     walls = [*wall_with_door(3, 3, 0.9), *wall_with_door(6, 1.5, 0.7)]
     plan = scenario(walls, [1.5, 3, 0], [[4.5, 5], [8, 3], [1, 1]], size=(10, 6))
     assert check(plan, (6, 1.5), 0.05).goal == 1
 
 
-@validate
+@slow
 @pytest.mark.parametrize("width", [1.1, 1.22])
 def test_a_goal_that_faces_back_needs_the_diagonal(width):
     goal = {"x": 4, "y": width / 2, "heading": 180}
@@ -136,21 +136,21 @@ def test_a_goal_that_faces_back_needs_the_diagonal(width):
         )
 
 
-@validate
+@slow
 @pytest.mark.parametrize("gap", [0, 0.02])
 def test_the_start_may_be_the_tightest_spot(gap):
     answer = check(scenario([], [0.3 + gap, 3, 0], [[6, 3]]), (0.3, 3), gap or 1e-9, near=0.03)
     assert answer.tightest.kind == "start"
 
 
-@validate
+@slow
 def test_the_goal_may_be_the_tightest_spot():
     goal = {"x": 7.28, "y": 3, "radius": 0.03, "heading": 0, "slack": 2}
     answer = check(scenario([], [2, 3, 0], [goal]), (7.25, 3), 0.05, near=0.05)
     assert answer.tightest.kind == "goal"
 
 
-@validate
+@slow
 def test_glass_boxes_and_what_is_not_on_the_map_count_but_doors_and_people_do_not():
     glass = {"box": [4, 2, 4.02, 2.6], "unseen_by": ["Laser"]}
     others = [

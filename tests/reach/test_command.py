@@ -12,7 +12,7 @@ from simserver.reach import Spot, reach, words
 from simserver.reach.floor import survey
 from tests.reach.plans import chair_of, doorway, scenario
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(("width", "is_passed"), [(0.612, True), (0.59, False)])

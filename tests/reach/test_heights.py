@@ -44,14 +44,14 @@ def test_floors(name):
         assert answer.tightest.touches[0][0] == pytest.approx(floors[0]["box"][0], abs=0.01)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(("bottom", "fits"), [(1.4, True), (1.2, False)])
 def test_a_beam(bottom, fits):
     beam = {"box": [4, 0, 4.5, 3], "bottom": bottom, "height": 2}
     assert reach(across({}, walls=[beam])).reachable == fits
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(("bottom", "fits"), [(0.7, True), (0.6, False)])
 def test_knees_fit_under_a_table(bottom, fits):
     table = {"box": [4, 0, 5, 3], "bottom": bottom, "height": 0.74}
@@ -79,7 +79,7 @@ def drive(plan, route):
     return body["x"][0], body["y"][0], body["heading"][0]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_engine_agrees_about_a_kerb_with_a_ramp_beside_it():
     slope = {"box": [2.5, 1.9, 4, 3], "from": [2.5, 0, 0], "to": [4, 0, 0.15]}
     lab = {"floors": [{"box": [4, 0, 9, 3], "z": 0.15}, slope]}

@@ -10,7 +10,7 @@ from simserver.scenarios.loading import parse_scenario
 from tests.helpers import ROOT
 from tests.reach.plans import chair_of, doorway, scenario
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.slow
 
 CHAIR = chair_of(1.07, 0.67, 0.76)
 

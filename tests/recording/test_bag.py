@@ -128,7 +128,7 @@ def test_several_robots_get_namespaces_and_one_clock_that_outlasts_a_reset(tmp_p
     assert "/scan" in read(tmp_path / "one") and "--true-pose adds" in caplog.text
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_scenario_gives_its_subject_its_goals_and_the_map_that_was_stated(tmp_path):
     (tmp_path / "s.yaml").write_text(
         "version: 1\nlab: {width: 8, height: 4, walls: [{box: [6, 3, 7, 4]}]}\n"
@@ -182,7 +182,7 @@ def test_what_cannot_be_exported_is_named(run, tmp_path, monkeypatch):
         export(file, bag=bag)
 
 
-@pytest.mark.validate
+@pytest.mark.network
 @pytest.mark.timeout(900)  # The first run installs rclpy.
 @pytest.mark.parametrize("distro", ["jazzy", "kilted"])
 def test_rclpy_reads_what_was_sensed_and_ordered(run, tmp_path, island, distro):  # noqa: F811

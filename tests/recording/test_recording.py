@@ -24,7 +24,7 @@ from simserver.recording.verify import first_difference
 from tests.helpers import ROOT, SHARED, Raw, needs_shared, room, server_process, simserver
 
 NAME = "=$a$ <b>"
-SLOW = pytest.mark.validate
+SLOW = pytest.mark.slow
 
 
 def eventful(simulation):
@@ -161,7 +161,7 @@ def test_logs_have_the_originals_shape_and_the_originals_log_opens(tmp_path, rec
     )
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_killed_run_opens_short_of_a_second_at_most(tmp_path):
     with server_process("--record", tmp_path / "run.mcap", "--log", tmp_path / "run.log") as server:
         agent = Raw(server.port, '<Robot Name="a"/>')

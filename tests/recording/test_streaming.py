@@ -94,7 +94,7 @@ USES = {
 }
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_memory_does_not_grow_with_a_recordings_length(tmp_path):
     """The 500 cycles more hold 6 MB of readings, and 3 MB of the log."""
     peaks = {use: [] for use in USES}

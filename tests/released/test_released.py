@@ -54,7 +54,7 @@ def test_the_commands_still_list_their_flags():
         assert set(flags) <= set(listed), command
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_documented_program_still_runs():
     command = [sys.executable, "-B", HERE / "documented/program.py"]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -68,7 +68,7 @@ def test_a_scenario_or_a_chair_file_keeps_its_geometry(name):
     assert [figures.get(key) for key in keys] == STORED[name]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["73dfe41/everything.yaml", "9aa6007/ward.yaml"])
 def test_a_scenario_still_gets_a_verdict(name):
     assert re.match("PASS|FAIL", output("simserver", "test", HERE / name, statuses=(0, 1)))
@@ -89,7 +89,7 @@ def test_a_recording_exports_every_pose_as_it_was(name, tmp_path):
     assert [len(rows), hashlib.sha256(repr(poses).encode()).hexdigest()[:16]] == STORED[name]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @stored(".mcap", ".gz")
 def test_a_recording_still_plots(name, tmp_path):
     output("simserver", "plot", unpacked(name, tmp_path), "-o", tmp_path / "run.png")

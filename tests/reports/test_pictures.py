@@ -112,7 +112,7 @@ def test_without_a_judge_contacts_and_clearance_are_worked_out(tmp_path, name):
     assert run.clearance(run.traces[0])[[0, -1]] == approx([0.5, 0], abs=0.05)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["recording/version-1.mcap", "released/73dfe41/everything.mcap"])
 def test_old_recordings_are_drawn(tmp_path, name):
     assert simserver("plot", ROOT / "tests" / name, "-o", tmp_path / "run.svg").returncode == 0
@@ -181,7 +181,7 @@ def test_of_several_runs_each_failure_gets_a_file(tmp_path):
         Pictures(tmp_path / "p.svg", False, runs)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_printed_command_draws_the_same_failure(folder):
     flags = "--agent", "blind.py:Plain", "--set", "time_limit=6", "--seed", "3"
     first = simserver("test", folder / "Drawing.yaml", *flags, cwd=folder).stdout.splitlines()

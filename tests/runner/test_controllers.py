@@ -99,7 +99,7 @@ def test_a_crash_or_a_hang_fails_the_run_and_leaves_no_process(
     until(lambda: is_dead(tmp_path / "mine.py.pid"))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_nothing_outlives_a_runner_that_is_killed(tmp_path):
     (tmp_path / "s.yaml").write_text(SCENARIO % AS_COMMAND)
     (tmp_path / "mine.py").write_text(CONTROLLER % "leave_a_daemon(); time.sleep(60)")

@@ -121,14 +121,14 @@ def test_time_to_collision_with_someone_who_turns_off(write):
     assert "At 2 s it was 1.79 s from meeting" in result.failures[0]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_run_is_drawn_though_some_never_came(write, tmp_path):
     file = write(f"robots: [{STANDS}]", RECORDED, rows="a,0,1,1 a,1,1,2 b,2,5,3 b,3,5,3")
     assert simserver("test", file, "--plot", tmp_path / "run.png").returncode == 0
     assert (tmp_path / "run.png").exists()
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_recorded_people_travel_with_a_batch(write, tmp_path):
     file = write(f"robots: [{DRIVES}]", RECORDED, rows="a,0,1,1 a,2,3,1")
     done = simserver("batch", file, "--seeds", 1, "--json", "--out", tmp_path / "out")
@@ -136,7 +136,7 @@ def test_recorded_people_travel_with_a_batch(write, tmp_path):
 
 
 @needs_shared
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("scene", ["eth", "zara01"])
 def test_the_manuals_chair_crosses_a_real_scene(tmp_path, scene):
     page = (ROOT / "docs/people.md").read_text("utf-8")

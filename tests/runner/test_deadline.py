@@ -131,7 +131,7 @@ def test_a_links_clock_leaves_out_a_suspension(monkeypatch):
 
 
 @linux
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "when", "who"),
     [
@@ -156,7 +156,7 @@ def test_a_suspension_is_not_a_hang(start, tmp_path, words, when, who):
 
 
 @linux
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_waiting_for_a_core_is_not_a_hang(start, tmp_path, way):
     process = start("test", *WAYS[way], ACTING="starve()")
@@ -164,7 +164,7 @@ def test_waiting_for_a_core_is_not_a_hang(start, tmp_path, way):
     assert float((tmp_path / "waited").read_text()) > 1
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("call", ["spin()", "sleep()"])
 @pytest.mark.parametrize("way", WAYS)
 def test_a_hang_is_one(start, way, call):
@@ -173,7 +173,7 @@ def test_a_hang_is_one(start, way, call):
 
 
 @linux
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["in-process", "command"])
 def test_progress_and_ctrl_c_keep_out_of_the_results(start, tmp_path, way):
     flags = "--seeds", "3", "--json", "--agent-timeout", "0", "--workers", "1"

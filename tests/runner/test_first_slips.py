@@ -92,7 +92,7 @@ def test_time_is_expected_as_within(scenario):
         ("agent: 'a.py:Equipped', body: {cones: [{id: 0}]}", "lasers"),
         ("agent: 'a.py:Equipped', own_sensors: true", None),
         ("agent: 'a.py:Standard'", None),
-        pytest.param("command: python a.py", "cones and lasers", marks=pytest.mark.validate),
+        pytest.param("command: python a.py", "cones and lasers", marks=pytest.mark.slow),
     ],
 )
 def test_sensors_that_the_model_replaces_are_named(scenario, caplog, keys, dropped):

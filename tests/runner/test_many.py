@@ -7,7 +7,7 @@ from simserver.scenarios.loading import load_scenario
 from simserver.world.bundled import bundled
 from tests.helpers import simserver
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.slow
 
 AGENT = """
 import os, pathlib, time

@@ -46,7 +46,7 @@ def run(tmp_path, keys):
     [
         "agent: 'mine.py:Mine'",
         "agent: 'mine.py:Mine', model: create, own_sensors: true",
-        pytest.param("command: python mine.py", marks=pytest.mark.validate),
+        pytest.param("command: python mine.py", marks=pytest.mark.slow),
     ],
 )
 def test_an_agent_cannot_turn_the_faults_off(tmp_path, keys):

@@ -114,7 +114,7 @@ def test_the_table_has_every_bundled_scenario_and_every_kind():
     assert {kind for kinds in table().values() for kind in kinds} == KINDS.keys()
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"), [(name, kind) for name, kinds in table().items() for kind in kinds]
 )
@@ -125,7 +125,7 @@ def test_a_controller_that_lacks_the_skill_fails(name, kind):
             assert failures(scenario, seed), (options, seed)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in TERRAIN | DRIFTING])
 def test_its_own_agents_pass(name):
     for seed in SEEDS[:1] if name in ("fleet-4", "fleet-5") else SEEDS:

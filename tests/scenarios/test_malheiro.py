@@ -37,7 +37,7 @@ def test_the_course_ends_with_the_whole_chair_past_the_second_obstacle(name):
     assert goal.x - goal.radius - 0.18 > TABLE_7_2[1][2]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["3-real-automatic", "5-augmented-automatic"])
 def test_wheels_that_are_off_fail_the_course_unless_the_chair_localizes(name):
     blind = with_hardware(f"malheiro/{name}", "localize=false")
@@ -47,7 +47,7 @@ def test_wheels_that_are_off_fail_the_course_unless_the_chair_localizes(name):
         assert run_scenario(f"malheiro/{name}", seed).failures == []
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_mixed_reality_passes_with_such_wheels():
     assert load_scenario("mixed-reality").spec.robots[0].hardware.drift == 0.005
     assert [seed for seed in range(3, 8) if not run_scenario("mixed-reality", seed).passed] == []

@@ -121,7 +121,7 @@ def test_a_curve_at_another_cycle_time_is_warned_of(tmp_path, caplog, model, war
     assert ("holds for a cycle of 0.1 s" in caplog.text) == warns
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_joystick_on_a_model_runs_the_same_over_udp_and_in_its_recording(tmp_path):
     (tmp_path / "rider.py").write_text(
         "from simprotocol import Actions\n"

@@ -49,7 +49,7 @@ def test_bundled_scenarios_pass(name):
 
 
 @pytest.mark.parametrize(
-    "name", [*QUICK, *(pytest.param(name, marks=pytest.mark.validate) for name in SLOW + SURVEYS)]
+    "name", [*QUICK, *(pytest.param(name, marks=pytest.mark.slow) for name in SLOW + SURVEYS)]
 )
 def test_bundled_scenarios_pass_with_one_digest_in_process_and_over_udp(name):
     result = run_scenario(name)
@@ -97,7 +97,7 @@ def test_the_bundled_checks_can_fail(tmp_path, name, changes, failure):
 
 
 @pytest.mark.parametrize(
-    ("name", "limit"), [("tracking", 30), pytest.param("barriers", 60, marks=pytest.mark.validate)]
+    ("name", "limit"), [("tracking", 30), pytest.param("barriers", 60, marks=pytest.mark.slow)]
 )
 def test_tracks_all_over_the_floor_fail(tmp_path, name, limit):
     (tmp_path / "mine.py").write_text(
@@ -115,7 +115,7 @@ def test_tracks_all_over_the_floor_fail(tmp_path, name, limit):
     assert "tracking_error is" in failures and "spare_tracks is 202" in failures
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_users_class_or_command_drives_the_courses(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import simprotocol as s\n"
@@ -138,7 +138,7 @@ def test_a_users_class_or_command_drives_the_courses(tmp_path):
     assert len(suite("accessibility")) == 10
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_map_is_saved_for_ros(tmp_path):
     assert simserver("test", "mapping", "--maps", tmp_path).returncode == 0
     walls = areas.solid(load_world(tmp_path / "mapping-create-0.yaml").lab)

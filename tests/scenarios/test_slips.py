@@ -94,12 +94,12 @@ def test_no_bundled_scenario_has_a_slip(caplog):
     assert caplog.text == ""
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_no_bundled_agent_lacks_anything(capsys):
     assert warnings(capsys, *bundled(".yaml")) == []
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["test", "run"])
 def test_a_run_warns_too(tmp_path, command):
     done = simserver(command, scenario(tmp_path, start="[1, 2, 1.57]"), "--port", "0")

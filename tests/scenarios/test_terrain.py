@@ -24,7 +24,7 @@ def told(course, chair="whill", **options):
     return replace(scenario, spec=scenario.spec.model_copy(update={"robots": robots}))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("chair", CHAIRS)
 @pytest.mark.parametrize("course", COURSES)
 def test_a_controller_that_is_told_the_route_passes(course, chair):
@@ -41,7 +41,7 @@ def test_only_a_tilted_laser_finds_the_stairwell():
     assert "not on its map" in fall
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_an_agent_over_udp_is_not_told_of_unmapped_floors(tmp_path):
     (tmp_path / "ask.py").write_text(
         "from simprotocol import Actions\n"

@@ -60,7 +60,7 @@ def test_errors_name_the_cause(tmp_path, text, words, line):
 
 
 @needs_shared
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("scene", ["eth", "hotel", "zara01"])
 def test_an_obsmat_moves_at_the_speeds_that_it_states(scene):
     path = SHARED / "data/real/pedestrians" / scene / "obsmat.txt.gz"

@@ -104,7 +104,7 @@ def test_twenty_of_any_bundled_chair_need_a_tenth_of_the_budget():
         assert not any(refusal(bench, model) for _ in range(20))
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_flag_scales_the_budget():
     with server_process("--budget", 2) as server:
         for size, status in ((41, "Refused"), (39, "Ok")):
@@ -153,7 +153,7 @@ def fill_and_run(name):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 @pytest.mark.parametrize("name", GREEDY)
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_floor_filled_to_the_budget_runs_under_a_cap_on_memory_and_time(name):
     import resource
 

@@ -9,7 +9,7 @@ from simprotocol import Laser, Link, Robot
 from tests.helpers import server_process
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_new_kind_of_robot_waits_for_its_reply_and_the_clock_does_not(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     newcomer = replace(MODELS["whill"], lasers=(Laser(),))

@@ -136,7 +136,7 @@ def test_killed_clients_are_noticed_and_their_sockets_freed(single_port):
 
 @linux
 @pytest.mark.parametrize("flags", [[], ["--single-port"]])
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_storm_from_closed_sockets_leaves_no_robots(flags):
     with server_process(*flags) as server:
         psutil.Process(server.pid).suspend()  # so that each socket is closed before its Reply
@@ -161,7 +161,7 @@ def test_at_the_limit_an_abandoned_robot_gives_way_and_a_driven_one_does_not():
 
 @linux
 @pytest.mark.parametrize(("hard", "last"), [(1000, None), (40, "ulimit -n")])
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_server_raises_its_descriptor_limit_or_says_what_to_do(hard, last):
     import resource
 
@@ -174,7 +174,7 @@ def test_the_server_raises_its_descriptor_limit_or_says_what_to_do(hard, last):
         agents[0].next()
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_pipe_that_nobody_reads_does_not_stop_the_clock():
     with (
         server_process("--showactions", "--lockstep") as server,
@@ -187,7 +187,7 @@ def test_a_pipe_that_nobody_reads_does_not_stop_the_clock():
     assert count == 2000
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_an_overloaded_server_says_so():
     with server_process("--speed", 1e8) as server:
         assert "overloaded" in server.stdout.readline()
@@ -254,7 +254,7 @@ def lab_of(inside):
         ),
     ],
 )
-@pytest.mark.validate
+@pytest.mark.slow
 def test_files_beyond_the_limits_are_refused_under_a_cap_on_memory_and_time(
     tmp_path, name, make, cause
 ):

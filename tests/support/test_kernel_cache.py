@@ -103,7 +103,7 @@ def warm(compiled_once):
     ("pattern", "how"),
     [("*.nbi", "empty"), ("*.nbc", "a hole")]
     + [
-        pytest.param(*case, marks=pytest.mark.validate)
+        pytest.param(*case, marks=pytest.mark.slow)
         for case in [
             *(("*.nbi", how) for how in ("cut", "garbage")),
             *(("*.nbc", how) for how in ("empty", "cut", "garbage")),
@@ -120,25 +120,25 @@ def test_a_read_only_cache_is_used(warm):
     assert not warm.compiles(READ_ONLY)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_read_only_cache_that_lacks_a_kernel_serves_the_rest(warm):
     (outer,) = warm.cache.glob("*/*outer")
     shutil.rmtree(outer)
     assert warm.compiles(READ_ONLY)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_a_damaged_read_only_cache_is_passed_over(warm):
     warm.damage("*.nbc", "a hole")
     assert warm.compiles(READ_ONLY)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_an_empty_read_only_cache_is_passed_over(cold):
     assert cold.compiles(READ_ONLY)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("mount", [FULL, SMALL % 4, SMALL % 24], ids=["full", "index", "some"])
 def test_a_disk_that_is_full_or_fills_up_is_passed_over(cold, mount):
     assert cold.compiles(mount)
@@ -150,7 +150,7 @@ def test_a_file_in_place_of_the_folder_is_passed_over(cold):
     assert cold.compiles() and cold.cache.read_text() == "mine"
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_an_edit_to_a_helper_in_another_file_is_noticed(cold):
     assert cold.compiles()
     (cold.sources / "gain.py").write_text(GAIN % 4)

@@ -6,7 +6,7 @@ from tests.helpers import needs_shared
 from tests.validation import barn
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @needs_shared
 def test_it_gets_through_quickly(tmp_path):
     scores = [barn.score(world, tmp_path) for world in barn.worlds()[9::10]]

@@ -9,7 +9,7 @@ from simprotocol import Actions, Controller
 from tests.helpers import room
 from tests.validation.mujoco_chair import MEDIUM, SOFT, STIFF, MujocoChair
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 REVERSED = math.pi - 0.3  # where the casters stand after the chair has backed
 

@@ -8,7 +8,7 @@ from simagents.chairs import MODELS
 from simprotocol import Actions
 from tests.helpers import room
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 CHAIRS = ["whill", "rear-drive", "mid-drive", "front-drive"]
 CYCLES = [0.01, 0.02, 0.025, 0.05, 0.1]

@@ -11,7 +11,7 @@ from simprotocol import Chassis
 from simserver.engine.bodies import TIPPED
 from tests.helpers import drive, level, on_floors, slope
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 CHAIRS = ["whill", "rear-drive", "mid-drive", "front-drive"]
 

@@ -13,7 +13,7 @@ from simserver import Simulation, load_world
 from simserver.world.occupancy import boxes
 from tests.helpers import SHARED, needs_shared, polygon_wall
 
-pytestmark = [pytest.mark.validate, needs_shared]
+pytestmark = [pytest.mark.comparison, needs_shared]
 
 CELL, REACH = 0.025, 50
 

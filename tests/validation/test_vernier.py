@@ -20,7 +20,7 @@ from tests.validation.vernier import (
     span,
 )
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 WHEELS_IN_LANE = 0.12
 

@@ -6,7 +6,7 @@ import pytest
 from simserver import run_scenario
 from tests.helpers import SHARED, needs_shared
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 # People to the square metre, and their speed, in the five one-way runs `uo`.
 JUELICH = {0.5: 1.33, 1.15: 1.16, 1.64: 0.97, 2.09: 0.60, 2.44: 0.42}

@@ -4,7 +4,7 @@ import pytest
 from simserver.judging.metrics.comfort import wd
 from tests.judging.test_comfort import FREQUENCIES, SOUND, TABULATED, gain
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.comparison
 
 
 def test_comfort_weighting_against_the_standard(row):

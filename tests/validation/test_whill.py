@@ -9,7 +9,7 @@ from simserver.calibration.logs import progress, read_ride
 from simserver.calibration.trial import errors_of, try_chair
 from tests.helpers import SHARED, needs_shared
 
-pytestmark = [pytest.mark.validate, needs_shared]
+pytestmark = [pytest.mark.comparison, needs_shared]
 
 RIDERS = (1, 2, 3)
 COLUMNS = {"joy-forward": "joy_front", "joy-side": "joy_side"} | {

@@ -18,7 +18,7 @@ from tests.browser import (
 )
 from tests.helpers import SIMSERVER, free_port, room, serving, simserver, until
 
-pytestmark = [needs_chromium, pytest.mark.validate]
+pytestmark = [needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=60_000)
 
 NAME = "<img src=x onerror=document.title='run'> {x} *a*"

@@ -65,7 +65,7 @@ def test_a_script_does_not_overshoot():
     assert max(way) < 4.01 and way[-1] == approx(4, abs=0.02)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHAIRS)
 @pytest.mark.parametrize("scenario", ["slalom", "shared-control", "mixed-reality", "crossing"])
 def test_our_agents_drive_every_chair(scenario, name):

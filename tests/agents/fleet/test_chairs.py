@@ -51,7 +51,7 @@ def test_two_chairs_take_turns_at_a_door(tmp_path):
     assert result.robots["c0"]["path_ratio"] < 1.02 < result.robots["c1"]["path_ratio"]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", ["intellwheels", "whill", "rear-drive", "mid-drive", "front-drive"]
 )
@@ -67,7 +67,7 @@ def backed(result, robot):
     return (np.maximum.accumulate(x) - x).max()
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "loss"), [("rear-drive", 0), ("intellwheels", 0.3)])
 def test_the_lower_chair_backs_out_of_a_passage(tmp_path, model, loss):
     ways = [((5.5, 3, 0), (12, 3)), ((8, 3, 180), (2, 3))]
@@ -76,7 +76,7 @@ def test_the_lower_chair_backs_out_of_a_passage(tmp_path, model, loss):
     assert backed(result, 0) < 0.3 and backed(result, 1) > 2
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_higher_chair_backs_out_for_one_in_a_dead_end(tmp_path):
     walls = [{"box": [6, 0, 12, 2.4]}, {"box": [6, 3.6, 12, 6]}]
     ways = [((8, 3, 0), (11, 3)), ((10.8, 3, 180), (2, 3))]
@@ -103,7 +103,7 @@ def test_a_garbled_request_is_ignored(said):
     assert list(traffic.plans) == [1]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["intellwheels", "whill"])
 def test_chairs_that_cannot_pass_and_hear_nothing_do_not_touch(tmp_path, model):
     result = run(tmp_path, {"width": 14, "height": 1.1}, head_on(0.55), model, loss=1, limit=30)

@@ -90,7 +90,7 @@ def test_other_talk_is_ignored(text):
     assert chair.texts() == []
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_scenario_is_the_same_over_udp():
     result = run_scenario("call-a-chair")
     assert result.failures == [] and run_scenario("call-a-chair", udp=True) == result

@@ -276,7 +276,7 @@ def test_a_sleeping_chair_is_switched_on_only_if_the_user_says_so(clock, wake):
     assert b"".join(said).count(power_on) == wake
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM", "SIGQUIT", "SIGTSTP", "SIGKILL", "SIGSEGV"])
 def test_any_signal_that_ends_the_host_stops_the_chair_and_gives_the_stick_back(name):
     with terminal() as (line, device):
@@ -355,7 +355,7 @@ def test_real_mode_follows_a_script(emulated, clock):
     assert chair.pose == approx((6, 5.5, math.pi / 2), abs=0.08)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_shared_control_stops_it_for_a_virtual_wall(tmp_path, emulated, clock):
     (tmp_path / "ahead.py").write_text(AHEAD)
     chair, device = emulated

@@ -65,7 +65,7 @@ def run(tmp_path, top, robot):
     [
         "walls: [{box: [5, 0, 5.02, 6]}]",
         pytest.param(
-            "walls: [{box: [5, 0, 5.1, 2.7]}, {box: [5, 3.28, 5.1, 6]}]", marks=pytest.mark.validate
+            "walls: [{box: [5, 0, 5.1, 2.7]}, {box: [5, 3.28, 5.1, 6]}]", marks=pytest.mark.slow
         ),
         "walls: [{box: [5, 0, 6, 6], bottom: 0.7, height: 0.75}]",
         f"floors: [{KERB}]",
@@ -112,7 +112,7 @@ def test_a_huge_floor_costs_no_memory():
     assert peak < 30e6
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_it_takes_the_kerb_cut(tmp_path):
     cut = "{box: [3.2, 4, 5, 5.3], from: [3.2, 0, 0], to: [5, 0, 0.15]}"
     top = f"lab: {{width: 9, height: 6, floors: [{KERB}, {cut}]}}"
@@ -120,7 +120,7 @@ def test_it_takes_the_kerb_cut(tmp_path):
     assert run(tmp_path, top, robot).failures == []
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [0.15, 20])
 def test_a_tilted_laser_keeps_it_from_a_drop_that_the_map_lacks(depth):
     pit = LabFloor(Wall.box(4, 3, 5.5, 5).corners, z=-depth)
@@ -132,14 +132,14 @@ def test_a_tilted_laser_keeps_it_from_a_drop_that_the_map_lacks(depth):
     assert math.dist(floor.place(1)[:2], (8, 4)) < 0.5
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("name", ["flat", "pillars", "big-floor", "corner-poor-gps"])
 def test_the_shared_cases(name):
     assert run_scenario(SHARED / f"cases/navigation/{name}.yaml").failures == []
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["whill", "rear-drive", "mid-drive", "front-drive"])
 @pytest.mark.parametrize("course", ["clutter", "docking", "doorway", "glass-door", "lift"])
 def test_it_drives_every_chair(course, model):

@@ -42,7 +42,7 @@ def test_bad_rows_are_refused(rows):
         decode_from_client(f"<Actions><Draw>{drawn}</Draw></Actions>".encode())
 
 
-@pytest.mark.parametrize("limit", [6, pytest.param(240, marks=pytest.mark.validate)])
+@pytest.mark.parametrize("limit", [6, pytest.param(240, marks=pytest.mark.slow)])
 def test_the_mapper_sends_its_map_each_second(tmp_path, limit):
     text = bundled(".yaml")["mapping"].read_text().replace("limit: 240", f"limit: {limit}")
     (tmp_path / "s.yaml").write_text(text)

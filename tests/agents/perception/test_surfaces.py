@@ -108,7 +108,7 @@ def test_a_slow_tilted_scanner_on_a_platform_waits_for_each_scan(tmp_path):
     assert len(result.clouds["s"]) == 18 * 181 and result.robots["s"]["cloud_error"] < 0.001
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_the_cloud_is_saved_as_ply(tmp_path):
     trimesh = pytest.importorskip("trimesh")
     assert simserver("test", "ceiling-scan", "--maps", tmp_path).returncode == 0

@@ -51,7 +51,7 @@ def furniture(draw, width, height, routes):
     return boxes
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 160))  # The tracker was tuned on seeds below 100.
 def test_it_keeps_people_apart_in_a_furnished_room(tmp_path, seed):
     draw = random.Random(seed)
@@ -102,7 +102,7 @@ def test_a_robot_is_followed_where_there_are_no_people(tmp_path):
     assert run(tmp_path, ROOM, west(z=0.3), [robot], **given)[0]["tracking_error"] == 1  # too high
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "seed"), [("barriers", 0), ("barriers", 10), ("tracking", 3)])
 def test_furniture_that_comes_into_view_is_nobody(name, seed):
     assert run_scenario(name, seed).robots["tracker"]["spare_tracks"] == 0

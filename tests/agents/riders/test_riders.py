@@ -101,7 +101,7 @@ def test_senseless_options_are_refused(option):
         make_agent("joystick-rider", option)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["intellwheels", "whill", "mid-drive"])
 @pytest.mark.parametrize("rider", RIDERS)
 def test_each_rider_mostly_gets_through_the_easy_courses(rider, model):
@@ -109,14 +109,14 @@ def test_each_rider_mostly_gets_through_the_easy_courses(rider, model):
         assert sum(ride(rider, course, seed, model=model).passed for seed in range(10, 15)) >= 3
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize("rider", RIDERS)
 def test_a_ride_takes_as_long_at_any_cycle_time(rider):
     times = [ride(rider, "lane", cycle=cycle, model="whill").time for cycle in (0.1, 0.025)]
     assert times[0] == approx(times[1], rel=0.3)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @pytest.mark.parametrize(("door", "is_stuck"), [(0.63, True), (1.2, False)])
 def test_a_rider_who_sees_no_way_says_so(door, is_stuck):
     chair = {"name": "chair", "agent": "head-array", "start": [1, 1, 0], "goals": [[3.5, 1]]}

@@ -20,7 +20,7 @@ from tests.agents.ros.conftest import rclpy_python
 from tests.agents.ros.frames import Tree, gaps_to_walls, scan_points
 from tests.helpers import ROOT, SIMAGENT, SIMSERVER, until
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.network
 
 HERE = Path(__file__).parent
 EXAMPLE = ROOT / "examples" / "ros_controller.py"

@@ -8,7 +8,7 @@ import pytest
 
 from tests.agents.ros.test_rclpy import findings, judged, peer, write
 
-pytestmark = pytest.mark.validate
+pytestmark = pytest.mark.network
 
 LASER_AHEAD = 0.7
 BOXES = [4, 3.5, 10, 6.5], [6, 0, 6.5, 0.6], [13.2, 4, 14, 5], [7, 9.3, 8, 10], [0, 5, 0.5, 5.5]

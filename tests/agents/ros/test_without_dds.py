@@ -223,7 +223,7 @@ def test_a_wrong_setting_is_named(words, variables, cause):
         CliRunner().invoke(app, ["ros", *words], env=variables, catch_exceptions=False)
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 def test_without_the_extra_there_is_one_line():
     code = "import sys; sys.modules['cyclonedds'] = sys.modules['rosbags'] = None;"
     code += "from simagents.cli import main; main()"

@@ -67,7 +67,7 @@ def test_poses_come_at_their_own_times_and_a_stall_does_not_add_up(monkeypatch):
     assert times == [0, 0.5, 2.5, 5]
 
 
-@pytest.mark.validate
+@pytest.mark.slow
 @needs_shared
 def test_a_real_robots_bag_moves_a_body_at_its_own_pace():
     """After 22.8 s its odometry rests 0.38 m behind its start and 1.88 m to the left."""

@@ -86,7 +86,7 @@ def test_a_struck_chassis_feels_it_and_is_not_blamed(name, feels):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(n, marks=pytest.mark.validate) for n in range(1, 9))]
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 9))]
 )
 def test_nothing_sinks_into_anything(seed):
     rng = random.Random(seed)
