@@ -57,9 +57,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_the_raw_client_takes_the_emulated_chair_to_a_verdict(tmp_path):
-    """In lockstep, since in real time a stall of this machine would rightly be a gap."""
+    """A stall of this machine would rightly be a gap, so those are left to other tests."""
     for _, file, _, code in MARKED.findall((ROOT / "docs/mixed-reality.md").read_text("utf-8")):
         (tmp_path / file).write_text(code)
+    with (tmp_path / "hall.yaml").open("a") as scenario:
+        scenario.write("expect: {pose_gaps: any}\n")
     emulator = [*SIMSERVER, "chair", "--start", "2,3,0", "--lab", "empty.xml"]
     with (
         subprocess.Popen(emulator, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as chair,

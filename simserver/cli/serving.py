@@ -47,10 +47,12 @@ def serve_scenario(
     result = play(scenario, seed, settings, serve=serving, outputs=outputs)
     print(describe(result))
     is_awaited = any(entry.is_remote and not entry.command for entry in scenario.spec.robots)
-    flags = flags_for(agent, model, settings.port * is_awaited, settings.agent_timeout)
+    flags = flags_for(agent, model, agent_timeout=settings.agent_timeout)
     hint = Pictures(None, False, [(scenario.name, result.seed)], flags).after(result)
     if hint and outputs.record:  # A run in real time may not repeat.
         hint = f"  To see the failure: simserver plot {printable(shlex.quote(str(outputs.record)))}"
+    elif hint and is_awaited:
+        hint = "  To see such a failure, give --record FILE, and then run simserver plot FILE"
     if hint:
         print(hint)
     if not result.passed and not result.stopped:

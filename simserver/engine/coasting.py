@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simserver.engine.bodies import FINISHED, RUNNING
+from simserver.engine.bodies import FINISHED, RUNNING, SIMULATED
 from simserver.engine.data import Data
 from simserver.engine.motion.steering import release
 from simserver.engine.motion.step import move
@@ -22,6 +22,19 @@ class Coast(NamedTuple):
     touches: dict[int, Array]  # by cycle, from 1
     tilts: list[float]
     body: Record  # as it ends
+
+
+def rolling(body: Record, linear: float, angular: float) -> Record:
+    """A copy of a Real body's row, as a simulated body that has those speeds."""
+    body, swing = body.copy(), angular * body["track"] / 2
+    body["type"] = SIMULATED
+    body["left_out"], body["right_out"] = np.divide(
+        [linear - swing, linear + swing], body["max_speed"]
+    )
+    for name, speed in (("linear", linear), ("angular", angular)):
+        body[name] = body[f"{name}_ramp"] = body[f"past_{name}"] = speed
+    body["last_linear"] = linear
+    return body
 
 
 def coast(data: Data, id: int, stand_in: Record = None) -> Coast:

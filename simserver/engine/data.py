@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from simprotocol import Beacon, BodyType, InputError, Pose, Robot
 from simprotocol.messages.readings import Score
-from simserver.engine.bodies import BODY, NO_SEQ, REMOVED, Table
+from simserver.engine.bodies import BODY, NO_SEQ, REAL, REMOVED, Table
 from simserver.engine.journal import Journal
 from simserver.engine.member import Member
 from simserver.engine.motion.starts import placed_body, require_room
@@ -138,10 +138,13 @@ class Data:
         self.note("renumber", id)
 
     def reset(self, seed: int) -> None:
-        members = list(self.members.values())
+        members, was_moved = list(self.members.values()), self.bodies["has_pose"].copy()
         self._clear(seed)
         for member in members:
             self._enter(member.robot, member.start, member.world)
+        self.bodies["stale"] |= was_moved & (
+            self.bodies["type"] == REAL
+        )  # No reset carries it back.
         self.note("reset", seed)
 
     def hold(self) -> None:

@@ -107,6 +107,8 @@ def _gap(track: Track, gap: poses.Gap) -> Event:
     since, until = gap.last_seen or 0, gap.seen_again or track.last
     seconds = round((until - since) * track.cycle_time, 3)
     text = f"its poses ceased for {seconds:g} s, at {place(*track.poses[since, :2])}"
+    if gap.is_lapse:
+        text = "it went unseen for over 0.5 s by the wall clock, while the run's was held or slow"
     if gap.last_seen is None:
         text = "no pose had come from it, and none came later"
     elif gap.seen_again is None:

@@ -19,7 +19,7 @@ class GoalProgress:
         self.remaining, self._walls, self._cycle_time = list(goals), walls, cycle_time
         self.reached: list[int] = []  # the cycle of each goal so far
         self._last: Sequence[float] = ()
-        self._cycle, self._still_for = -1, 0.0
+        self._cycle, self._skipped, self._still_for = -1, 0, 0.0
 
     @property
     def arrival(self) -> int | None:
@@ -29,16 +29,20 @@ class GoalProgress:
         """Take up a robot in mid-run, which is at `pose` and has stood still for so long."""
         self._last, self._cycle, self._still_for = pose, 0, still_for
 
+    def skip(self) -> None:
+        """Call it in place of `follow` for a cycle in which the pose is not known."""
+        self._cycle, self._skipped = self._cycle + 1, self._skipped + 1
+
     def follow(self, pose: Sequence[float]) -> bool:
         """Give it the pose of each cycle, from 0 on. Returns whether no goal remains."""
+        span = self._cycle_time * (1 + self._skipped) if self._last else 0.0
         start, self._last, self._cycle = self._last or pose, pose, self._cycle + 1
+        self._skipped = 0
         if self._is_far(start, pose):
             return False
         move = pose[0] - start[0], pose[1] - start[1], wrap(pose[2] - start[2])
-        is_still = (
-            self._cycle and max(math.hypot(*move[:2]), abs(move[2])) < STILL * self._cycle_time
-        )
-        self._still_for = self._still_for + self._cycle_time if is_still else 0.0
+        is_still = max(math.hypot(*move[:2]), abs(move[2])) < STILL * span
+        self._still_for = self._still_for + span if is_still else 0.0
         share: float | None = 0.0
         while self.remaining and share is not None:
             if (share := self._met_at(self.remaining[0], start, move, share)) is not None:

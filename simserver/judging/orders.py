@@ -27,7 +27,7 @@ def slips(track: Track) -> Iterator[str]:
     robot, orders = track.robot, _orders(track)
     if not track.last:  # Its agent was never asked.
         return
-    if gave_no_orders(track):
+    if gave_no_orders(track) and track.pose_ages is None:
         yield (
             "Its agent gave no orders to move. In Python, act() must return its Actions;"
             " None changes nothing."

@@ -65,6 +65,7 @@ class Track:
     tilts: Array = field(default_factory=lambda: np.zeros(0))
     mishap: Mishap | None = None
     pose_ages: Array | None = None  # of a Real body, in seconds; NaN while it has pushed none
+    lapses: Sequence[int] = ()  # the cycles whose pose ended a gap by the wall clock
     contacts: Sequence[Contact] = ()  # those that it started
     struck: Sequence[tuple["Track", Touch]] = ()  # by whom, and how
     goals: Sequence[Goal] = ()

@@ -65,6 +65,8 @@ def _repeat(simulation: Simulation, event: str, id: int, *details: Any) -> None:
             simulation.data.release(id)
         case "renumber", _:
             simulation.data.renumber(id)
+        case "lapse", _:  # It changes nothing but the verdict.
+            pass
         case "hold", _:
             simulation.data.hold()
         case "reset", _:

@@ -37,9 +37,12 @@ class AgentLog:
         self._ids, self._blocks, self._is_stale = ids, list[_Block](), True
         self._count = 0  # of the last block's pending rows
         self.orders: dict[int, list[tuple[int, Actions]]] = defaultdict(list)
+        self.lapses: dict[int, list[int]] = defaultdict(list)
 
     def note(self, event: str, id: int = 0, actions: Actions | None = None) -> None:
-        if not actions:
+        if event == "lapse":
+            self.lapses[id].append(self._data.time + 1)
+        elif not actions:
             self._is_stale |= event in ("enter", "refit", "remove")
         elif id in self._ids:
             self.orders[id].append((self._data.time, actions))

@@ -14,7 +14,7 @@ from simserver.judging.goals import GoalProgress
 from simserver.judging.record import Record
 from simserver.runner.agentlog import AgentLog
 from simserver.runner.sampler import Sampler
-from simserver.runner.samples import GAP, STATE
+from simserver.runner.samples import GAP, POSE_AGE, STATE
 from simserver.runner.setup import Participant, Setup
 from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
@@ -44,6 +44,7 @@ class Monitor:
             for each in everyone
             if each.entry.is_subject and each.robot.type not in _SCENERY
         }
+        self._placed = {each.id for each in everyone if not each.chair} & self._data.real
         self._log.begin(self._subjects)
         self._settled: set[int] = set()  # those that have arrived or finished
         self._removed: set[int] = set()
@@ -61,7 +62,10 @@ class Monitor:
         data, setup = self._data, self._setup
         time = self._time = data.time
         for id, row in enumerate(self._sampler.sample(), 1):
-            if (progress := self._goals[id]).remaining and progress.follow(row[:GAP]):
+            progress = self._goals[id]
+            if id in self._placed and row[POSE_AGE] != 0:  # Only a pose shows that it got there.
+                progress.skip()
+            elif progress.remaining and progress.follow(row[:GAP]):
                 self._arrive(setup.participants[id - 1])
             if row[STATE] >= FINISHED:
                 self._settle(id)
@@ -105,6 +109,8 @@ class Monitor:
             track.unmapped = track.lab.walls[len(stated.walls) :]
             track.unmapped_floors = track.lab.floors[len(stated.floors) :]
             track.orders, track.ranges = self._log.orders[each.id], ranges[each.id]
+            if each.is_remote:  # Our own agents live by the run's clock.
+                track.lapses = self._log.lapses[each.id]
             if assisted := each.assisted:
                 track.exchanges = list(assisted.exchanges)
                 track.is_assisted = assisted.assistance is not None

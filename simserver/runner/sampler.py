@@ -5,16 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from simprotocol import BodyType
+from simprotocol import BodyType, Pose
+from simprotocol.messages.measures import STALE_AFTER
+from simprotocol.messages.viewing import speeds_between
 from simserver.engine.bodies import FINISHED, MISHAPS, REMOVED
-from simserver.engine.coasting import coast
+from simserver.engine.coasting import coast, rolling
 from simserver.engine.motion.touches import find_touches
 from simserver.engine.space.clearance import clearances
 from simserver.judging.meetings import add_meetings
+from simserver.judging.metrics.poses import TOP_SPEED
 from simserver.judging.record import Mishap, Touch, Track
 from simserver.runner.samples import GAP, LEFT_IN, POSE_AGE, STATE, Samples
 from simserver.runner.setup import Participant, Setup
 from simsupport.jit import Array, Record
+
+_SPEED_SPAN = 0.3  # seconds
 
 
 class Sampler:
@@ -61,6 +66,9 @@ class Sampler:
             coasts = [coast(chair.data, chair.robot.id), coast(data, id, chair.data.bodies[0])]
         elif data.members[id].robot.type is BodyType.SIMULATED and id not in data.removed:
             coasts = [coast(data, id)]
+        elif participant.entry.is_subject and id in data.real - data.removed:
+            body = data.bodies[data.members[id].index]
+            coasts = [coast(data, id, rolling(body, *self._last_speeds(id)))]
         rows = np.zeros((0, 5))
         if coasts:
             rows, touches, tilts, body = min(
@@ -93,6 +101,18 @@ class Sampler:
             track.absent = own[:, STATE] == REMOVED
         add_meetings(tracks, self._touches)
         return list(tracks.values())
+
+    def _last_speeds(self, id: int) -> tuple[float, float]:
+        """Of a Real body, over several poses, since they do not arrive evenly."""
+        rows = self._samples.rows[:, id - 1]
+        cycles = np.flatnonzero(rows[:, POSE_AGE] == 0)
+        if len(cycles) < 2 or rows[-1, POSE_AGE] >= STALE_AFTER:
+            return 0.0, 0.0
+        early = cycles[cycles <= cycles[-1] - round(_SPEED_SPAN / self._cycle_time)]
+        first = min(early[-1] if len(early) else cycles[0], cycles[-2])
+        before, after = (Pose(*rows[cycle, :GAP].tolist()) for cycle in (first, cycles[-1]))
+        linear, angular = speeds_between(before, after, (cycles[-1] - first) * self._cycle_time)
+        return (linear, angular) if abs(linear) <= TOP_SPEED else (0.0, 0.0)  # Else it jumped.
 
     def _note(self, touches: Array, cycle: int, mover: int = 0) -> None:
         for id, other, *details in touches.tolist():

@@ -38,6 +38,7 @@ class _Stay:
     rows: dict[int, tuple[float, ...]] = field(default_factory=dict)
     touches: list[Touch] = field(default_factory=list)
     orders: list[tuple[int, Actions]] = field(default_factory=list)
+    lapses: list[int] = field(default_factory=list)
     mishap: Mishap | None = None
     ended: int | None = None
 
@@ -88,6 +89,8 @@ class _Watcher:
             for event, id, *details in cycle.events:
                 if event == "act" and id in self._by_id:
                     self._by_id[id].orders.append((frame - 1, from_xml(Actions, details[0])))
+                elif event == "lapse" and id in self._by_id:
+                    self._by_id[id].lapses.append(frame)
 
     def _look(self, data: Data, frame: int) -> None:
         gaps = clearances(data.scene())
@@ -139,6 +142,7 @@ def _track(stay: _Stay, recording: Recording) -> Track:
     track = Track(robot, world.parameters.cycle_time, poses, world.lab, gaps, lamps, tilts=tilts)
     track.absent, track.pose_ages, track.mishap = absent, ages if is_real else None, stay.mishap
     track.ended, track.orders = stay.ended or int(seen[-1]), stay.orders
+    track.lapses = stay.lapses
     is_driven = is_real or (robot.type is BodyType.SIMULATED and bool(stay.orders))
     track.is_subject = is_driven and robot.look not in _PEOPLE_AND_SIGNS
     return track

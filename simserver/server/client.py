@@ -46,6 +46,7 @@ class Client:
     owes: bool = False  # and has not spoken since.
     flooded_at: float = -math.inf
     absent: bool = False  # lockstep has stopped waiting for it
+    seen_at: float | None = None  # when a cycle last took a new pose of its Real body
     answered: int = -1  # the newest cycle that its Actions have named
     allowance: Allowance = field(default_factory=lambda: Allowance(MESSAGES_PER_SECOND))
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 
 from simprotocol import Restart, encode
+from simprotocol.messages.measures import STALE_AFTER
 from simprotocol.wire.layout import Phase
 from simprotocol.wire.parts import split
 from simserver.engine.simulation import Simulation
@@ -16,6 +17,8 @@ from simserver.server.roster import Roster
 from simserver.server.settings import MESSAGES_PER_CYCLE, Settings
 from simserver.server.throttle import BoundedLog, log
 from simserver.server.viewers import Viewers
+
+_LATE_CYCLE = 0.1  # seconds by which a timer may be late
 
 
 class Cycles:
@@ -62,7 +65,7 @@ class Cycles:
         self._simulation.reset()
         self._run += 1
         for agent in self._roster.agents.values():
-            agent.answered = -1
+            agent.answered, agent.seen_at = -1, None
         self.clock.begin(bool(self._roster.agents))
         for watcher in self.on_reset:
             watcher()
@@ -84,6 +87,7 @@ class Cycles:
             clock.start()
         self._roster.remove_ghosts(self._now())
         if (state := clock.state) is None:
+            self._note_lapses(self._now())
             simulation.step()
             for watcher in self.watchers:
                 watcher()
@@ -102,6 +106,17 @@ class Cycles:
             log.info("the run is over after %d cycles", simulation.time)
         if (last := self._settings.cycles) is not None and (simulation.time >= last or clock.over):
             self.done = True
+
+    def _note_lapses(self, now: float) -> None:
+        """A real chair moves by the wall clock, also while ours is held, waits or runs slow."""
+        data = self._simulation.data
+        longest = max(STALE_AFTER, data.world.parameters.cycle_time) + _LATE_CYCLE
+        for id in data.real & self._roster.agents.keys():
+            agent, body = self._roster.agents[id], data.bodies[data.members[id].index]
+            if body["has_pose"] and not body["pose_age"]:
+                if agent.seen_at is not None and now - agent.seen_at > longest:
+                    data.note("lapse", id)
+                agent.seen_at = now
 
     def _send_measures(self, waited: float) -> None:
         agents = self._roster.agents.values()

@@ -95,10 +95,9 @@ class Hub:
         if actions.seq is not None and not is_repeat:
             body = self.simulation.data.bodies[self.simulation.data.members[agent.id].index]
             if is_overtaken(actions, body):
-                self._note_drop(
-                    f'dropped a pose of {agent}: Seq="{actions.seq}" is no higher than'
-                    f" {body['seq']}; after a restart, register again"
-                )
+                cause = f'Seq="{actions.seq}" is no higher than {body["seq"]}'
+                advice = "; after a restart, register again" if body["stale"] else ""
+                self._note_drop(f"dropped a pose of {agent}: {cause}{advice}")
         self.simulation.act(agent.id, actions)
         if self._shows_actions:
             log.debug("%s: %s", agent, printable(write(actions)))

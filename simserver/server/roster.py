@@ -102,7 +102,7 @@ class Roster:
             heir = self.agents.get(agent.id, agent)
             if agent.heard_at > joined_at or heir is not agent:
                 del self._suspects[agent]
-            elif now - agent.heard_at >= TAKEOVER_AFTER:
+            elif agent.id not in self.agents or now - agent.heard_at >= TAKEOVER_AFTER:
                 log.info("%s has restarted, so its old body is taken off the floor", agent)
                 self.remove_robot(agent.id)
 

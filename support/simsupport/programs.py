@@ -25,7 +25,7 @@ class Program:
 
     Its output is ours if it `shares_output`. Otherwise the last lines are kept, and `on_line` gets
     each of them in another thread. If it `holds_input`, its input stays open for as long as we
-    live, so that it can tell when we are killed.
+    live, so that it can tell when we are killed. It inherits the open `files`.
     """
 
     def __init__(
@@ -37,6 +37,7 @@ class Program:
         on_line: Callable[["Program", str], None] | None = None,
         shares_output: bool = False,
         holds_input: bool = False,
+        files: Sequence[int] = (),
     ) -> None:
         try:
             self._process = subprocess.Popen(
@@ -46,6 +47,7 @@ class Program:
                 stdin=subprocess.PIPE if holds_input else subprocess.DEVNULL,
                 stdout=None if shares_output else subprocess.PIPE,
                 stderr=None if shares_output else subprocess.STDOUT,
+                pass_fds=files,
                 errors="replace",
                 start_new_session=True,
             )

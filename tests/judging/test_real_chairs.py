@@ -10,11 +10,12 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
-from simprotocol import Actions, InputError, Robot, Wall
+from simprotocol import Actions, InputError, Robot, Wall, encode
 from simserver import run_scenario
 from simserver.cli import app
 from simserver.recording.attach import Outputs
 from tests.helpers import room
+from tests.server.bench import Bench
 
 SCENARIO = """
 version: 1
@@ -40,10 +41,10 @@ class Pusher:
 """
 
 
-def pushed(folder, pose, y=1):
+def pushed(folder, pose, y=1, *changes):
     """Along y = 3 lies a box. `pose` is an expression in t, for x and the heading, or None."""
     (folder / "pusher.py").write_text(PUSHER % (y, pose))
-    (folder / "run.yaml").write_text(SCENARIO % (y, y))
+    (folder / "run.yaml").write_text((SCENARIO % (y, y)).replace(*changes or ("", "")))
     return run_scenario(folder / "run.yaml")
 
 
@@ -102,6 +103,59 @@ def test_a_move_through_a_wall_is_a_contact(tmp_path):
     [contact] = [event for event in result.events if event["kind"] == "contact"]
     assert (contact["x"], contact["side"]) == (approx(5, abs=0.01), "front")
     assert result.robots["chair"]["clearance"] == 0
+
+
+@pytest.mark.parametrize("model", ["intellwheels", "whill"])
+@pytest.mark.parametrize("z", [0.01, 0.2])
+def test_a_step_that_is_too_high_is_a_contact(tmp_path, model, z):
+    floor = f"height: 6, floors: [{{box: [6, 0, 12, 6], z: {z}}}]}}"
+    (tmp_path / "pusher.py").write_text(PUSHER % (1, "(2 + t, 0)"))
+    text = (SCENARIO % (1, 1)).replace("height: 6}", floor) + f"    model: {model}\n"
+    (tmp_path / "run.yaml").write_text(
+        text.replace("[[9, 1]]", "[]").replace("limit: 12", "limit: 7")
+    )
+    result = run_scenario(tmp_path / "run.yaml")
+    assert result.passed == (z < 0.1) and (z < 0.1 or "a kerb of 200 mm" in result.failures[0])
+
+
+@pytest.mark.parametrize(("speed", "passes"), [(0.3, True), (1.1, False)])
+def test_it_rolls_to_rest_when_its_run_ends(tmp_path, speed, passes):
+    """Its nose is 0.83 m ahead, and so about 0.2 m from the box as it arrives."""
+    change = "goals: [[9, 3]]", "goals: [[4.4, 3]]\n    model: whill"
+    result = pushed(tmp_path, f"(2 + {speed} * t, 0)", 3, *change)
+    assert result.passed == passes and (passes or "as it rolled on" in result.failures[0])
+
+
+@pytest.mark.parametrize(("last", "arrives"), [(7.25, False), (7.55, True)])
+def test_only_poses_show_that_it_stood_still(tmp_path, last, arrives):
+    change = "[[9, 1]]", "[{x: 9, y: 1, stop: true}]"
+    result = pushed(tmp_path, f"(min(2 + t, 9), 0) if t < {last} else None", 1, *change)
+    assert result.robots["chair"]["reached"] == result.passed == arrives
+
+
+@pytest.mark.parametrize(
+    ("settings", "pause", "gaps"),
+    [
+        ({}, "", 0),
+        ({}, "held", 1),
+        ({}, "silent", 1),
+        ({"lockstep": True}, "silent", 1),
+        ({"speed": 0.25}, "silent", 1),
+    ],
+)
+def test_a_gap_counts_by_the_wall_clock_too(tmp_path, settings, pause, gaps):
+    simulation = room()
+    with Outputs(tmp_path / "lab.mcap").attached(simulation):
+        bench = Bench(simulation, **settings)
+        bench.say({1: encode(CHAIR), 2: "<View/>"})
+        for tick in range(60):
+            if pause == "held" and tick in (20, 32):
+                bench.say({2: "<Stop/>" if tick == 20 else "<Start/>"})
+            if not (pause == "silent" and 20 <= tick < 32):
+                bench.say({1: f'<Actions X="{2 + tick / 100}" Y="3" DIR="0"/>'})
+            bench.wait(0.1)
+    verdict = judged(tmp_path / "lab.mcap")
+    assert verdict["robots"]["chair"]["pose_gaps"] == gaps and verdict["passed"] == (not gaps)
 
 
 CHAIR = Robot("chair", type="Real", length=0.9, width=0.6, com=0.8)

@@ -104,6 +104,17 @@ def test_readings_grow_stale_while_the_clock_is_held_or_waits_for_another(lockst
     assert told(bench).age == approx(0.55, abs=0.06)
 
 
+def test_after_a_reset_it_is_stale_until_its_next_pose():
+    bench = joined()
+    bench.say({2: "<View/>"})
+    push(bench, 1, 5, 1)
+    bench.say({2: "<Reset/>"})
+    bench.run(1)
+    assert told(bench).stale and ahead(bench) == 0
+    push(bench, 1, 5, 2)
+    assert ahead(bench) == approx(WALL - NOSE - 5)
+
+
 def test_a_dropped_pose_is_logged(caplog):
     bench = joined()
     push(bench, 1, 5, 9000)
@@ -143,6 +154,14 @@ def test_after_a_quick_restart_the_old_body_goes_unless_its_agent_speaks(is_aliv
     assert bench.hub.simulation.ids == ([1, 2] if is_alive else [2])
     assert ahead(bench, 2) == approx(9 - 0.18 - 7 - NOSE if is_alive else WALL - NOSE - 7)
     assert ("has restarted" in caplog.text) != is_alive
+
+
+def test_the_old_body_goes_at_once_if_its_socket_turns_out_to_be_closed():
+    bench = joined()
+    bench.say({2: encode(CHAIR)})
+    bench.hub.lose(("host", 1))
+    bench.run(1)
+    assert bench.hub.simulation.ids == [2] and not told(bench, 2).collision
 
 
 def test_a_scenarios_chair_that_restarts_gets_no_second_body():

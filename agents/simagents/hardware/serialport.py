@@ -5,10 +5,14 @@ import io
 import sys
 from contextlib import suppress
 
+from simagents.hardware import guardian
 from simagents.hardware.chair import QUIET
-from simagents.hardware.guardian import Guardian
 from simprotocol import InputError
+from simsupport.deadline import wait_until
 from simsupport.extras import require
+from simsupport.programs import Program
+
+_START = 10.0  # seconds at most, for the guardian
 
 
 class SerialPort:
@@ -29,13 +33,16 @@ class SerialPort:
                 ) from None
             raise InputError(f"cannot open the serial port: {error}") from None
         self._bar_others(True)
-        self._guardian: Guardian | None = None
+        self._guardian: Program | None = None
 
     def guard(self, *frames: bytes) -> None:
         """Have these sent if this process dies with the port open, whatever it dies of."""
         if sys.platform != "win32":
             with suppress(io.UnsupportedOperation):  # The port is a URL.
-                self._guardian = Guardian(self._port.fileno(), frames)
+                port = self._port.fileno()
+                program = Program(guardian.command(port, frames), holds_input=True, files=[port])
+                self._guardian = program
+                wait_until(lambda: bool(program.output), _START)  # before the chair can move
 
     def read(self) -> bytes:
         """Some of what has arrived, without waiting."""
@@ -46,7 +53,7 @@ class SerialPort:
 
     def close(self) -> None:
         if self._guardian:
-            self._guardian.dismiss()
+            self._guardian.stop(grace=0)
         self._bar_others(False)
         self._port.close()
 

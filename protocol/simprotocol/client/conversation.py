@@ -16,6 +16,7 @@ from simprotocol.binding.message import Message
 from simprotocol.client.clock import LONGEST_WAIT, AwakeClock
 from simprotocol.errors import InputError, LinkError, Refused, printable
 from simprotocol.messages.actions import Actions, Bye, Ping
+from simprotocol.messages.body import BodyType
 from simprotocol.messages.briefing import Briefing, BriefingRequest
 from simprotocol.messages.lab import Lab
 from simprotocol.messages.measures import Measures
@@ -86,8 +87,11 @@ class Conversation:
     def close(self, leave: bool = True) -> None:
         """End the link, and unless told otherwise take the robot off the floor."""
         if self._joined and leave:
+            # A real chair whose farewell is lost would count as unseen.
+            is_real = getattr(self._registration, "type", None) is BodyType.REAL
             with suppress(OSError):
-                self.send(Bye())
+                for _ in range(3 if is_real else 1):
+                    self.send(Bye())
         elif self._is_joining and leave:  # The Reply may be on its way, or lie unread.
             with suppress(OSError):
                 self._socket.sendto(encode(Bye()), self._address)

@@ -74,9 +74,10 @@ def _roll_on(walls: Walls, body: Record, cycle_time: float) -> None:
         place(body, x - rest * dx, y - rest * dy, wrap(heading - rest * turn))
         wheel, excess = _feel_floor(walls, body, is_put, length / parts)
         wheel_x, wheel_y = to_world(body, body.wheels[wheel, WHEEL_X], body.wheels[wheel, WHEEL_Y])
-        if excess > 0 and body.type == SIMULATED:
+        if excess > 0:
             speed = math.hypot(dx, dy) / cycle_time
             note_touch(body, (body.x, body.y, body.heading), wheel_x, wheel_y, speed)
+        if excess > 0 and body.type == SIMULATED:  # A Real one is up there all the same.
             rest += 1 / parts
             place(body, x - rest * dx, y - rest * dy, wrap(heading - rest * turn))
             body.tilt = max(body.tilt, math.atan(math.hypot(body.along_x, body.along_y)))
@@ -127,9 +128,11 @@ def _feel_floor(walls: Walls, body: Record, is_put: bool, stride: float) -> tupl
         lowest = footing - body.drop - slack
         if bearing < lowest or (floor < lowest and not _is_narrow(walls, body, x, y, lowest)):
             return wheel, -1.0
-        if bearing > highest and body.type == SIMULATED:
+        if bearing > highest and (body.type == SIMULATED or not is_put):
             worst, excess = wheel, 1.0
-        elif is_put or bearing > highest or (bearing == floor and not is_steep):
+        if bearing > highest and body.type == SIMULATED:
+            continue
+        if is_put or bearing > highest or (bearing == floor and not is_steep):
             wheels[wheel, FOOTING], wheels[wheel, GRADIENT] = floor, gradient
     return worst, excess
 

@@ -12,7 +12,7 @@ from simserver.judging.record import Measure, Track
 from simsupport.jit import Array
 
 # All assumed, and far beyond what a chair does indoors.
-_TOP_SPEED = 15 / 3.6
+TOP_SPEED = 15 / 3.6
 _TOP_TURN = math.tau  # rad/s
 _SLACK, _TURN_SLACK = 0.3, math.radians(45)  # for a tracker's noise, and poses that arrive bunched
 _START_SLACK = 0.5
@@ -22,6 +22,7 @@ _WINDOW = 10  # poses, so that the slack is not granted anew to each of a run of
 class Gap(NamedTuple):
     last_seen: int | None  # the cycle of the pose before it; None if no pose ever came
     seen_again: int | None
+    is_lapse: bool = False  # Only the wall clock shows it.
 
 
 class Jump(NamedTuple):
@@ -52,6 +53,9 @@ def gaps(track: Track) -> Iterator[Gap]:
     for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(is_unseen)[0]):
         last_seen = int(arrivals[arrivals < span.start][-1])
         yield Gap(last_seen, span.stop if span.stop <= track.last else None)
+    for cycle in track.lapses:
+        if arrivals[0] < cycle <= track.last and not is_unseen[cycle - 1]:
+            yield Gap(int(arrivals[arrivals < cycle][-1]), cycle, is_lapse=True)
 
 
 def jumps(track: Track) -> Iterator[Jump]:
@@ -60,7 +64,7 @@ def jumps(track: Track) -> Iterator[Jump]:
     places, headings = track.places[cycles], track.poses[cycles, 2]
     if abs(places[0] - track.places[0]) > _START_SLACK:
         yield Jump(0, int(cycles[0]), is_first=True)
-    top, times = max(_TOP_SPEED, track.robot.max_speed or 0.0), cycles * track.cycle_time
+    top, times = max(TOP_SPEED, track.robot.max_speed or 0.0), cycles * track.cycle_time
     back = np.zeros(len(cycles), int)  # to the nearest pose from which it cannot have got here
     for n in range(_WINDOW, 0, -1):
         back[n:][abs(places[n:] - places[:-n]) > top * (times[n:] - times[:-n]) + _SLACK] = n
