@@ -143,7 +143,7 @@ def test_a_chair_that_restarts_is_itself_again_and_counts_anew(id, port):
 
 @pytest.mark.parametrize("is_alive", [False, True])
 def test_after_a_quick_restart_the_old_body_goes_unless_its_agent_speaks(is_alive, caplog):
-    caplog.set_level(logging.INFO)
+    caplog.set_level(logging.INFO, "simserver")
     bench = joined()
     push(bench, 1, 9, 1)
     bench.say({2: encode(CHAIR)})

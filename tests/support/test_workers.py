@@ -94,6 +94,11 @@ def test_a_worker_outlives_the_run_during_which_it_started():
         assert workers.submit(os.getpid).result() == before
 
 
+def heed_ctrl_c():
+    """A test that was started in the background would pass on that it is ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def is_gone(process):
     try:
         return process.status() == psutil.STATUS_ZOMBIE
@@ -109,7 +114,13 @@ def test_no_process_outlives_its_parent_and_none_runs_the_script_again(tmp_path,
         (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
     command, pipe = [sys.executable, script, pid := tmp_path / "pid"], subprocess.PIPE
     with subprocess.Popen(
-        command, cwd=tmp_path, stdout=pipe, stderr=pipe, text=True, start_new_session=True
+        command,
+        cwd=tmp_path,
+        stdout=pipe,
+        stderr=pipe,
+        text=True,
+        start_new_session=True,
+        preexec_fn=heed_ctrl_c,
     ) as parent:
         until(lambda: pid.exists() and pid.read_text())
         family = psutil.Process(parent.pid).children(recursive=True)

@@ -22,7 +22,7 @@ QUARTER_TURN = "--align", "0,0=12,6", "--align", "2,0=12,8"
 
 @pytest.mark.parametrize("count", [2, 3, 9])
 def test_the_fit_and_its_residual_are_scipys(count, caplog):
-    caplog.set_level(logging.INFO)
+    caplog.set_level(logging.INFO, "simagents")
     rng = random.Random(count)
     own = np.array([complex(rng.uniform(-5, 5), rng.uniform(-5, 5)) for _ in range(count)])
     lab = own * cmath.rect(1, 2.5) + 7 - 3j + [rng.gauss(0, 0.02) for _ in own]
