@@ -34,7 +34,10 @@ def _type_of_kernel(kernel: Any, context: object) -> Any:
 
 def _register(helper: Any) -> None:
     # Without `_nrt`, numba lets a function return only the very arrays that it was given.
-    options = _OPTIONS | {"forceinline": helper.inline, "_nrt": helper.returns_array}
+    options: dict[str, Any] = _OPTIONS | {"forceinline": helper.inline}
+    options["_nrt"] = helper.returns_array
+    if helper.returns_array:  # Pasted into its caller, it counts no references either.
+        options["inline"] = "always"
     if helper.choose:
         overload(helper.function, jit_options=options, strict=False)(helper.choose)
     else:
