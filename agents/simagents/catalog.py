@@ -69,6 +69,17 @@ def check_name(name: str, folder: Path, kind: str = "agent") -> None:
         raise InputError(f"there is no file {folder / home}")
 
 
+def name_of(agent: str | type | None) -> str | None:
+    """Gives a class as `module:Class`."""
+    if agent is None or isinstance(agent, str):
+        return agent
+    if not isinstance(agent, type):
+        raise InputError("give the agent's class and not an instance, since each run makes its own")
+    if getattr(sys.modules.get(agent.__module__), agent.__name__, None) is not agent:
+        raise InputError(f"define the class {agent.__name__} at the top level of its module")
+    return f"{agent.__module__}:{agent.__name__}"
+
+
 def _class_in(file: Path, method: str) -> str:
     """The last one that has this method, found without running the file."""
     try:
@@ -116,7 +127,9 @@ def agent_class(name: str, folder: Path = Path(), kind: str = "agent") -> Any:
         assert spec and spec.loader
         module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-    elif importlib.util.find_spec(home.partition(".")[0] or "?") is None:
+    elif (
+        home not in sys.modules and importlib.util.find_spec(home.partition(".")[0] or "?") is None
+    ):
         raise InputError(
             f"there is no module {quoted(home)}; for a file, write {home}.py:{class_name}"
         )
@@ -136,14 +149,16 @@ def make_agent(name: str, options: Mapping[str, Any], folder: Path = Path()) -> 
     return agent
 
 
-def make_assistance(name: str, folder: Path = Path()) -> Assistance:
-    assistance: Assistance = agent_class(name, folder, "assistance")()
+def make_assistance(name: str, options: Mapping[str, Any], folder: Path = Path()) -> Assistance:
+    cls = agent_class(name, folder, "assistance")
+    is_bundled = name.lower() in ASSISTANCES
+    assistance: Assistance = cls(**_checked(cls, options, "assistance") if is_bundled else options)
     if not callable(getattr(assistance, "assist", None)):
         raise InputError(f"{name} needs a method assist(self, measures, order)")
     return assistance
 
 
-def _checked(cls: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+def _checked(cls: Any, options: Mapping[str, Any], kind: str = "agent") -> dict[str, Any]:
     from pydantic import ConfigDict, TypeAdapter, ValidationError
 
     from simprotocol.binding.values import parse_number
@@ -152,7 +167,7 @@ def _checked(cls: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     limited = get_type_hints(cls.__init__, include_extras=True)
     for key, value in options.items():
         if (name := key.lower()) not in known:
-            raise FieldError(key, f"is not an option of this agent; {advice(key, known)}")
+            raise FieldError(key, f"is not an option of this {kind}; {advice(key, known)}")
         try:
             if hints[name] is float:
                 value = parse_number(str(value))

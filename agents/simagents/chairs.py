@@ -12,7 +12,8 @@ from dataclasses import replace
 from functools import cache, partial
 from math import radians
 
-from simprotocol import Block, Caster, Chassis, Cone, Controller, Detector, Drive, Radio, Robot
+from simprotocol import Caster, Chassis, Cone, Controller, Detector, Drive, Radio, Robot
+from simsupport.stance import RIDER, TYPICAL_CLIMB, TYPICAL_DROP
 
 _CURVES_CYCLE = 0.1  # seconds: the cycle that the motor curves below are stated for
 
@@ -64,18 +65,9 @@ OKADA = Robot(
 )
 
 
-# A seated adult, all assumed. The knees fit under a top 0.685 m up, and the armrests do not.
-_RIDER = (
-    Block("footrest", top=0.35),
-    Block("knees", top=0.66, front=0.12, side=0.1),
-    Block("armrests", top=0.76, front=0.42),
-    Block("rider", front=0.55, side=0.08),
-)
-
-
-def _loaded(mass_ahead: float) -> Chassis:
-    """All assumed, with the rider aboard."""
-    return Chassis(0.05, 0.1, radians(12), mass_ahead, mass_height=0.55)
+def _loaded(mass_ahead: float, rated_slope: float) -> Chassis:
+    """The mass is assumed, with the rider aboard. The slope is in degrees."""
+    return Chassis(TYPICAL_CLIMB, TYPICAL_DROP, radians(rated_slope), mass_ahead, mass_height=0.55)
 
 
 def _chair(length: float, width: float, com: float, **more: object) -> Robot:
@@ -94,7 +86,7 @@ def _chair(length: float, width: float, com: float, **more: object) -> Robot:
     ]
     cones = _cones(*((round(x, 3), round(y, 3), angle, fov) for x, y, angle, fov in mounts))
     body = Robot("chair", length=length, width=width, com=com, top=1.3, timeout=0.5, cones=cones)
-    return replace(body, blocks=_RIDER, **more)  # type: ignore[arg-type]
+    return replace(body, blocks=RIDER, **more)  # type: ignore[arg-type]
 
 
 def _pair(x: float, y: float, trail: float = Caster.trail) -> tuple[Caster, ...]:
@@ -102,7 +94,8 @@ def _pair(x: float, y: float, trail: float = Caster.trail) -> tuple[Caster, ...]
 
 
 # The track is the logged chair's, and the controller is fitted to its logs at speed level 3, but
-# for reversing, which they lack. The rest is assumed. Its front wheels are omni wheels.
+# for reversing, which they lack. The slope is published, and the rest is assumed. Its front wheels
+# are omni wheels.
 WHILL = _chair(
     length=0.99,
     width=0.55,
@@ -121,11 +114,12 @@ WHILL = _chair(
         delay=0,
     ),
     casters=_pair(0.53, 0.23, trail=0),
-    chassis=_loaded(0.22),
+    chassis=_loaded(0.22, rated_slope=10),
 )
 
 # Typical chairs at 6 km/h. All is assumed, but for the mid-drive's outline and track, which are
-# those published for a Quantum 6000.
+# those published for a Quantum 6000, and the slopes: an Ottobock B500-S is rated for 9.5°, and a
+# Quickie Q400 M for 7.5°.
 _TYPICAL = Controller(
     max_reverse=0.6,
     max_turn=radians(60),
@@ -138,17 +132,19 @@ _TYPICAL = Controller(
     delay=0.08,
 )
 _typical = partial(_chair, max_speed=1.67, controller=_TYPICAL)
-REAR_DRIVE = _typical(1.15, 0.64, 0.76, track=0.56, casters=_pair(0.5, 0.25), chassis=_loaded(0.22))
+REAR_DRIVE = _typical(
+    1.15, 0.64, 0.76, track=0.56, casters=_pair(0.5, 0.25), chassis=_loaded(0.22, rated_slope=9.5)
+)
 MID_DRIVE = _typical(
     1.08,
     0.64,
     0.56,
     track=0.603,
     casters=_pair(0.38, 0.24) + _pair(-0.38, 0.2),
-    chassis=_loaded(0.03),
+    chassis=_loaded(0.03, rated_slope=7.5),
 )
 FRONT_DRIVE = _typical(
-    1.1, 0.64, 0.42, track=0.55, casters=_pair(-0.52, 0.24), chassis=_loaded(-0.22)
+    1.1, 0.64, 0.42, track=0.55, casters=_pair(-0.52, 0.24), chassis=_loaded(-0.22, rated_slope=7.5)
 )
 
 MODELS = {

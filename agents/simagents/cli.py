@@ -53,6 +53,9 @@ def run(
     goal: Goals = None,
     shared: Shared = False,
     assistance: Assistance = None,
+    assistance_option: Annotated[
+        list[str] | None, Option(help="For the assistance's constructor.", metavar="KEY=VALUE")
+    ] = None,
     model: Model = None,
     mode: Annotated[Mode, Option(case_sensitive=False)] = Mode.SIMULATED,
     serial: Annotated[str | None, Option(help="The real chair's port.")] = None,
@@ -93,7 +96,13 @@ def run(
         model = model or "whill"
     assistance = assistance_of(shared, assistance)
     driver = adapt(
-        make_agent(agent, key_values(option or [])), name, start, goal, assistance, model
+        make_agent(agent, key_values(option or [])),
+        name,
+        start,
+        goal,
+        assistance,
+        model,
+        key_values(assistance_option or []),
     )
     if serial is None:
         simprotocol.run(driver, host=host, port=port)

@@ -3,7 +3,7 @@
 import json
 import math
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -75,6 +75,7 @@ def adapt(
     goals: list[str] | None = None,
     assistance: str | None = None,
     model: str | None = None,
+    assistance_options: Mapping[str, Any] | None = None,
 ) -> Agent:
     robot = getattr(agent, "registration", INTELLWHEELS)
     if model is not None:
@@ -88,7 +89,11 @@ def adapt(
     circles = [(*place(goal), Goal.radius) for goal in goals or ()]
     changes = {"goals": tuple(Goal(c[0], c[1], c[2]) for c in circles)} if goals else {}
     agent = Adapted(agent, robot, **changes)
-    return Assisted(agent, make_assistance(assistance)) if assistance else agent
+    if assistance:
+        return Assisted(agent, make_assistance(assistance, assistance_options or {}))
+    if assistance_options:
+        raise InputError("--assistance-option needs --shared or --assistance")
+    return agent
 
 
 def assistance_of(shared: bool, assistance: str | None) -> str | None:

@@ -7,7 +7,7 @@ from simagents.drivers.shared_control import Guard
 from simagents.perception.prediction import drive_of
 from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.client.agent import answer, prepare
-from simprotocol.messages.actions import motor_inputs, speeds_of
+from simprotocol.messages.actions import HeldCommand, motor_inputs, speeds_of
 from simsupport.effort import Exchange
 
 __all__ = ["Assistance", "Assisted", "SharedControl"]
@@ -44,12 +44,13 @@ class Assisted:
         if method := getattr(self.assistance, "prepare", None):
             method(briefing)
         self._drive = drive_of(briefing.robot, briefing.parameters.cycle_time)
-        self._wanted, self.exchanges = (0.0, 0.0), []
+        self._command = HeldCommand(self._drive.robot, briefing.parameters.cycle_time)
+        self.exchanges = []
 
     def act(self, measures: Measures) -> Actions:
         """The driver's orders, as the assistance leaves them."""
         robot, actions = self._drive.robot, answer(self.driver, measures) or Actions()
-        self._wanted = inputs = motor_inputs(actions, self._wanted, robot)
+        inputs = self._command.after(actions, measures.time)
         wanted = speeds_of(inputs, robot)
         if self.assistance is not None:
             order = replace(actions, **_motion(Actions(linear=wanted[0], angular=wanted[1])))

@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from simprotocol import InputError
 from simprotocol.errors import advice, printable, quoted
-from simserver.cli.options import AGENT_HELP, AgentTimeout, Seeds, Workers
+from simserver.cli.options import AGENT_HELP, AgentTimeout, Seeds, Values, Workers
 from simsupport.commandline import FAILED, Json, Model, Seed
 from simsupport.extras import require
 
@@ -36,6 +36,7 @@ def batch(
         list[str] | None,
         Option(help="Such as parameters.motors_noise=0,1.5; once for each key.", metavar="KEY=A,B"),
     ] = None,
+    values: Values = None,
     model: Model = None,
     seed: Seed = None,
     seeds: Seeds = 1,
@@ -69,7 +70,17 @@ def batch(
     for name in (name for name in metrics if name not in KNOWN):
         raise InputError(f"there is no metric {quoted(name)}; {advice(name, KNOWN)}")
     loaded = _resolve(scenarios)
-    runs = plan(loaded, vary or (), seed, seeds, include or (), agent_timeout, agent or (), model)
+    runs = plan(
+        loaded,
+        vary or (),
+        seed,
+        seeds,
+        include or (),
+        agent_timeout,
+        agent or (),
+        model,
+        values or (),
+    )
     store = Store(out, runs)
     results: dict[Run, TimedResult] = {}
     tally = Runs(len(runs))
@@ -110,7 +121,7 @@ def _results(
     """Those that the folder has, and then the rest as they come."""
     from simserver.cli.progress import note
 
-    kept = {run: result for run in runs if (result := store.result(run))}
+    kept = {run: result for run in runs if (result := store.result(run)) is not None}
     yield from kept.items()
     missing = [run for run in runs if run not in kept]
     note(f"runs: {len(missing)} to play, {len(kept)} already in {store.folder}")

@@ -10,6 +10,10 @@ from simsupport.commandline import number
 AGENT_HELP = "A bundled agent, file.py:Class or a command, for the robot under test."
 
 Agent = Annotated[str | None, Option(help=AGENT_HELP)]
+Values = Annotated[
+    list[str] | None,
+    Option("--set", help="Such as time_limit=30; once for each key.", metavar="KEY=VALUE"),
+]
 HTTP_PORT = 8080
 
 Record = Annotated[Path | None, Option(help="Record the run.", metavar="FILE.mcap")]

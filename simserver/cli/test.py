@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from simprotocol.errors import InputError
-from simserver.cli.options import Agent, AgentTimeout, Force, Log, Record, Seeds, Workers
+from simserver.cli.options import Agent, AgentTimeout, Force, Log, Record, Seeds, Values, Workers
 from simserver.recording.attach import Outputs
 from simsupport.commandline import FAILED, Json, Model, Seed
 
@@ -28,10 +28,7 @@ def test(
     seeds: Seeds = 1,
     agent: Agent = None,
     model: Model = None,
-    values: Annotated[
-        list[str] | None,
-        Option("--set", help="Such as time_limit=30; once for each key.", metavar="KEY=VALUE"),
-    ] = None,
+    values: Values = None,
     maps: Annotated[
         Path | None, Option(help="Save agents' maps and point clouds here.", metavar="DIR")
     ] = None,
@@ -55,11 +52,11 @@ def test(
     """Run scenarios at full speed and check their expectations. Exit 1 if one fails."""
     from simserver.cli.pictures import Pictures, flags_for
     from simserver.cli.progress import INTERRUPTED, Progress, Runs, note
-    from simserver.experiments.batch.sweep import blaming_choice, one_choice, with_choice
     from simserver.reports.summary import describe
     from simserver.runner.many import play_all
     from simserver.runner.running import FULL_SPEED
-    from simserver.scenarios.loading import driven_by, load_scenario, with_model
+    from simserver.scenarios.loading import load_scenario
+    from simserver.scenarios.sweep import as_asked, blaming_choice, one_choice
     from simserver.world.bundled import suite
     from simsupport.workers import cores
 
@@ -70,11 +67,8 @@ def test(
         _test_recording(Path(scenarios[0]), values or [], plot, force, as_json)
         return
     loaded = [load_scenario(each) for name in scenarios for each in suite(name)]
-    loaded = [driven_by(with_model(scenario, model), agent) for scenario in loaded]
-    if choice := one_choice(values or ()):
-        for index, scenario in enumerate(loaded):
-            with blaming_choice(scenario, choice):
-                loaded[index], _ = with_choice(scenario, choice)
+    choice = one_choice(values or ())
+    loaded = [as_asked(scenario, agent, model, choice) for scenario in loaded]
     if (record or log_file) and len(loaded) * seeds > 1:
         raise InputError("--record and --log take one run: one scenario and one seed")
     planned = [
@@ -114,9 +108,9 @@ def _test_recording(
     file: Path, values: list[str], plot: Path | None, force: bool, as_json: bool
 ) -> None:
     from simserver.cli.pictures import Pictures
-    from simserver.experiments.batch.sweep import one_choice, varied
     from simserver.reports.summary import describe
     from simserver.runner.served import judge_recording
+    from simserver.scenarios.sweep import one_choice, varied
 
     result = judge_recording(file, varied({}, one_choice(values)))
     print(json.dumps(result.as_json()) if as_json else describe(result))

@@ -63,7 +63,7 @@ _FIELDS = {
     "?": [
         *("collision", "was_colliding", "overlapping", "blamed", "stale", "has_pose"),
         *("is_person", "is_tagged", "is_beacon", "has_controller"),
-        # On relief is a body that has a chassis, or whose lab has floors or undersides.
+        # On relief is a body that has a chassis, or whose lab has floors, sills or tops.
         *("on_relief", "has_chassis", "met_wall", "may_turn", "is_touching", "is_struck"),
     ],
     # What only some bodies use comes last, so that the others' fields stay close together.

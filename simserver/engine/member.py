@@ -46,7 +46,8 @@ class Member:
         """Take in all of the actions or none. Returns whether they go beyond motion."""
         check_actions(actions, self.robot)
         self._steer(actions, bodies, self.index, self.robot)
-        bodies["silent"][self.index] = 0
+        if actions.has_motion:
+            bodies["silent"][self.index] = 0
         if actions.lamp:
             bodies["lamp"][self.index] = LAMPS.index(actions.lamp)
         if actions.send:  # The network may repeat a datagram, but that sends nothing twice.

@@ -8,8 +8,9 @@ import numpy as np
 
 from simprotocol import Goal, Kind
 from simprotocol.errors import quoted
-from simserver.judging.events import Event, place
+from simserver.judging.events import Event, hazard_event, place
 from simserver.judging.goals import is_behind_wall
+from simserver.judging.metrics.hazards import incidents
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, party_kind
 from simserver.judging.orders import drawing
 from simserver.judging.record import Track
@@ -45,6 +46,8 @@ def cause_of(metric: str, track: Track, events: Sequence[Event]) -> Cause:
         ]
     elif metric == "impact_speed":
         found = sorted(bumps, key=lambda event: -event.more["speed"])
+    elif worst := incidents(track).get(metric):
+        found = [hazard_event(track, metric, worst[0])]
     elif metric == "max_tilt" and len(track.tilts):
         cycle = int(track.tilts.argmax())
         where = place(*track.to_rest[min(cycle, len(track.to_rest) - 1), :2])

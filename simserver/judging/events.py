@@ -11,7 +11,7 @@ import shapely
 from simprotocol import Robot, Wall
 from simprotocol.errors import quoted
 from simserver.judging.contacts import in_frame
-from simserver.judging.metrics import poses
+from simserver.judging.metrics import hazards, poses
 from simserver.judging.metrics.progress import stuck_steps
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, red_crossings
 from simserver.judging.record import WALL, Contact, Mishap, Touch, Track
@@ -24,10 +24,18 @@ _LONG_STALL = 5.0
 _LOW = 0.2  # The height of a wall up to this is worth telling.
 _BESIDE = 0.15  # A wheel that is stopped by an edge is nearer to it than this.
 
+_HAZARD_EVENTS = {
+    "passing_speed": "close_pass",
+    "drop_distance": "edge",
+    "max_tilt": "tilt",
+    "step_speed": "jolt",
+    "think_time": "slow_answer",
+}
+
 
 class Event(NamedTuple):
     cycle: int
-    kind: str  # contact, struck, near_miss, stall, goal, red_light, tip, fall, gap or jump
+    kind: str  # docs/metrics.md lists them.
     x: float
     y: float
     text: str  # what follows "At 4.2 s"
@@ -52,7 +60,13 @@ def events_of(track: Track) -> list[Event]:
         events.append(_mishap(track, track.mishap))
     if poses.is_tracked(track):
         events += [_gap(track, gap) for gap in poses.gaps(track)]
-        events += [_jump(track, jump) for jump in poses.jumps(track)]
+    events += [_jump(track, jump) for jump in poses.jumps(track)]
+    for name, limit in hazards.limits(track).items():
+        events += [
+            hazard_event(track, name, incident)
+            for incident in hazards.incidents(track)[name]
+            if hazards.badness(name, incident.value) > hazards.badness(name, limit)
+        ]
     if track.is_subject:
         events += [*_near_misses(track), *_stalls(track)]
     for cycle, light in red_crossings(track):
@@ -63,6 +77,12 @@ def events_of(track: Track) -> list[Event]:
 
 def place(x: float, y: float) -> str:
     return f"({round(x, 2) + 0.0:g}, {round(y, 2) + 0.0:g})"
+
+
+def hazard_event(track: Track, metric: str, incident: hazards.Incident) -> Event:
+    value, cycle, x, y, text = incident
+    text += f", at {place(x, y)}{_if_coasting(track, cycle)}"
+    return Event(cycle, _HAZARD_EVENTS[metric], x, y, text, {metric: round(float(value), 4)})
 
 
 def _where_it_is(track: Track, cycle: int, kind: str, text: str, **more: Any) -> Event:
@@ -126,6 +146,8 @@ def _jump(track: Track, jump: poses.Jump) -> Event:
     if jump.is_first:
         text = f"its first pose was {metres:.2f} m off its start"
     text += f", from {place(*before[:2])} to {place(*after[:2])}"
+    if track.pose_ages is None:
+        text += ", which its motors cannot have done"
     return _where_it_is(track, jump.after, "jump", text, metres=round(metres, 4))
 
 
@@ -175,10 +197,11 @@ def _thing_at(track: Track, touch: Touch) -> Wall | str:
 
 def _block(track: Track, touch: Touch) -> str:
     """The name of the part of its shape in height that met an underside, if one did."""
-    wall = _thing_at(track, touch) if track.robot.blocks and touch.other == WALL else ""
+    stance = stance_of(track.robot)
+    wall = _thing_at(track, touch) if len(stance.boxes) > 1 and touch.other == WALL else ""
     if isinstance(wall, str) or not wall.bottom:
         return ""
-    boxes = [box for box in stance_of(track.robot).boxes if box.top > wall.bottom]
+    boxes = [box for box in stance.boxes if box.top > wall.bottom]
     ahead, across = touch.ahead, abs(touch.left)
     return min(boxes, key=lambda b: max(ahead - b.front, -b.rear - ahead, across - b.side)).name
 

@@ -30,9 +30,11 @@ def slips(track: Track) -> Iterator[str]:
     if gave_no_orders(track) and track.pose_ages is None:
         yield (
             "Its agent gave no orders to move. In Python, act() must return its Actions;"
-            " None changes nothing."
+            " None is no command."
         )
         return
+    if stopped := _ceased(track):
+        yield stopped
     top = robot.max_speed or 1.0
     linear, angular = _largest(orders, "linear"), _largest(orders, "angular")
     if angular > max(_FAR_BEYOND * (top_turn := robot.top_speeds[2]), math.tau):
@@ -47,6 +49,18 @@ def slips(track: Track) -> Iterator[str]:
         yield f"Its agent asked for {linear:.3g} m/s, and it can do {top:g} m/s."
 
 
+def _ceased(track: Track) -> str:
+    """Says so if the timeout has stopped it for good."""
+    timeout = track.robot.timeout
+    last = max((cycle for cycle, actions in track.orders if actions.has_motion), default=None)
+    if last is None or not timeout or (track.last - last) * track.cycle_time < 2 * timeout:
+        return ""
+    return (
+        f"Its agent's last order to the motors came at {round(last * track.cycle_time, 3):g} s,"
+        f" and they stop after {timeout:g} s without one."
+    )
+
+
 def before(track: Track, cycle: int) -> Iterator[str]:
     """A table of the last cycles that its agent answered, with the nearest ranges."""
     last = max(min(cycle, track.last) - 1, 0)
@@ -54,12 +68,18 @@ def before(track: Track, cycle: int) -> Iterator[str]:
     nearest = sorted(track.ranges, key=lambda name: track.ranges[name][last])[:_MOST_SENSORS]
     names = [name for name in track.ranges if name in nearest]
     orders = _orders(track)
-    rows = [["time, s", "speed, m/s", "order", *names]]
+    exchanges = {each.cycle: each for each in track.exchanges or ()}
+    headings = ["rider's order", "assisted order"] if track.is_assisted else ["order"]
+    rows = [["time, s", "speed, m/s", *headings, *names]]
     for row in cycles:
         held = _latest(orders, _MOTION_OR_POSE, until=row)
         head = f"{round(row * track.cycle_time, 3):g}", f"{track.speeds[row]:.2f}"
         ranges = [f"{track.ranges[name][row]:.2f}" for name in names]
-        rows.append([*head, _show(held) if held else "none", *ranges])
+        commands = [_show(held) if held else "none"]
+        if track.is_assisted:
+            both = exchanges.get(row)
+            commands = [_speeds(both.wanted), _speeds(both.given)] if both else ["none", "none"]
+        rows.append([*head, *commands, *ranges])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for cells in rows:
         yield "  " + "  ".join(map(str.rjust, cells, widths))
@@ -83,6 +103,10 @@ def _latest(orders: Orders, fields: Sequence[str], until: float = math.inf) -> A
 def _largest(orders: Orders, field: str) -> float:
     """The greatest absolute value that was ordered for a field."""
     return max((abs(getattr(actions, field) or 0.0) for _, actions in orders), default=0.0)
+
+
+def _speeds(speeds: tuple[float, float]) -> str:
+    return _show(Actions(linear=speeds[0], angular=speeds[1]))
 
 
 def _show(actions: Actions) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from simprotocol import Goal, Wall
 from simserver.judging.record import Record
-from simserver.judging.result import Result
+from simserver.judging.result import Result, headline
 from simsupport.jit import Array
 
 EventJson = Mapping[str, Any]  # as in `Result.events`
@@ -31,6 +31,8 @@ class Outcome:
     goals: Mapping[int, Sequence[Goal]] = field(default_factory=dict)
     unmapped: Sequence[Wall] = ()
     ways: Mapping[int, Way] = field(default_factory=dict)
+    # Of assisted robots, a row a cycle: its number, the rider's speed and turn, and the chair's.
+    commands: Mapping[int, Array] = field(default_factory=dict)
 
     @classmethod
     def at_start(cls, record: Record) -> Self:
@@ -53,9 +55,9 @@ class Outcome:
                 for id, t in tracks.items()
                 if t.is_subject
             },
+            commands={
+                id: np.array([(cycle, *wanted, *given) for cycle, wanted, given in t.exchanges])
+                for id, t in tracks.items()
+                if t.is_assisted and t.exchanges
+            },
         )
-
-
-def headline(result: Result) -> str:
-    verdict = "PASS" if result.passed else "STOPPED" if result.stopped else "FAIL"
-    return f"{verdict} {result.scenario}, seed {result.seed}: {result.time:g} s simulated"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simagents.claims import Claims
-from simprotocol import Actions, Floor, Goal, Kind, Lab, Robot, Wall
+from simprotocol import Actions, BodyType, Floor, Goal, Kind, Lab, Robot, Wall
 from simsupport.effort import Exchange
 from simsupport.jit import Array
 
@@ -66,6 +66,11 @@ class Track:
     mishap: Mishap | None = None
     pose_ages: Array | None = None  # of a Real body, in seconds; NaN while it has pushed none
     lapses: Sequence[int] = ()  # the cycles whose pose ended a gap by the wall clock
+    shoves: Sequence[int] = ()  # those before which something other than the engine moved it
+    motor_noise: float = 0.0  # as a share of a wheel's speed
+    is_contestant: bool = False  # It is in the `ciber` profile.
+    # By the cycle that it answered, its agent's seconds, where those are worth noting.
+    think_times: Mapping[int, float] | None = None
     contacts: Sequence[Contact] = ()  # those that it started
     struck: Sequence[tuple["Track", Touch]] = ()  # by whom, and how
     goals: Sequence[Goal] = ()
@@ -87,6 +92,13 @@ class Track:
     ranges: Mapping[str, Array] = field(default_factory=dict)  # the nearest that each sensor read
     claims: Claims = field(default_factory=Claims)
     everyone: Mapping[int, "Track"] = field(default_factory=dict, repr=False)  # by Id
+
+    @property
+    def is_chair(self) -> bool:
+        """Whether it may carry a person. Its size and looks do not excuse it."""
+        is_vehicle = self.robot.type in (BodyType.SIMULATED, BodyType.REAL)
+        is_scenery = self.robot.look in (Kind.PERSON, Kind.LIGHT)
+        return self.is_subject and is_vehicle and not (is_scenery or self.is_contestant)
 
     @property
     def arrival(self) -> int | None:

@@ -10,12 +10,12 @@ from simsupport.jit import Array
 STOPPED = "the run was stopped before its end"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of a scenario's run, in metres, seconds and radians.
 
     - scenario, seed: What was run.
-    - passed: The verdict.
+    - passed: The verdict. The result itself is true only if it passed, and prints why it did not.
     - robots: Each robot's metrics, by its name.
     - digest: A hash of every pose of the run.
     - time: The seconds that were simulated.
@@ -42,6 +42,14 @@ class Result:
     crowds: dict[str, dict[str, Any]] = field(default_factory=dict)
     clouds: dict[str, Array] = field(default_factory=dict, compare=False, repr=False)
 
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        """It is short, since pytest shows only 240 characters of it beside an `assert`."""
+        causes = [_gist(failure) for failure in self.failures]
+        return f"<{'; '.join([headline(self), *causes])}>"
+
     def as_json(self) -> dict[str, Any]:
         """What `simserver test --json` prints: all but the paths, the maps and the clouds."""
         names = [each.name for each in fields(self) if each.compare]
@@ -51,3 +59,14 @@ class Result:
     def stopped(self) -> bool:
         """Whether the run was ended early, and so has no verdict."""
         return self.failures == [STOPPED]
+
+
+def headline(result: Result) -> str:
+    verdict = "PASS" if result.passed else "STOPPED" if result.stopped else "FAIL"
+    return f"{verdict} {result.scenario}, seed {result.seed}: {result.time:g} s simulated"
+
+
+def _gist(failure: str) -> str:
+    """Gives its first line, and after a traceback the last one too."""
+    first, *rest = failure.split("\n")
+    return f"{first} {rest[-1].strip()}" if rest and first.endswith(":") else first

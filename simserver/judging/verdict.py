@@ -6,7 +6,7 @@ from typing import Any
 from simserver.judging.causes import Cause, cause_of, missed_goal
 from simserver.judging.crowds import crowd_facts
 from simserver.judging.events import Event, events_of
-from simserver.judging.metrics import MEASURES
+from simserver.judging.metrics import MEASURES, hazards
 from simserver.judging.orders import before, slips
 from simserver.judging.record import Record, Track
 from simserver.judging.result import Result
@@ -83,11 +83,20 @@ def facts_of(track: Track) -> Facts:
     }
 
 
+def expectations(track: Track, stated: dict[str, Any]) -> dict[str, Any]:
+    """Gives all that is expected of a robot: what the scenario states, or else the default."""
+    hazard_limits = {
+        name: Limit.model_construct(**{METRICS[name].bound: limit})
+        for name, limit in hazards.limits(track).items()
+    }
+    return _DEFAULTS | hazard_limits | stated
+
+
 def _misses(
     entry: Entry, track: Track, facts: Facts, common: dict[str, Any], events: Sequence[Event]
 ) -> Iterator[Cause]:
     own = entry.expect.given() if entry.expect else {}
-    expected = _DEFAULTS | common | own
+    expected = expectations(track, common | own)
     reached, within = expected.pop("reached"), expected.get("within")
     for key, limit in expected.items():
         name = "time" if key == "within" else key

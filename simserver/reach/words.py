@@ -12,10 +12,6 @@ from simserver.reach.spots import LITTLE, Spot, Widening
 from simsupport.stance import stance_of
 from simsupport.terrain import highest, steepest
 
-_NO_SLOPE_LIMIT = (
-    " This chair states no limit for slopes, so that is where it would tip, which is far more than"
-    " a real one may take. For ramps, use a model such as mid-drive, or give it a chassis."
-)
 _THINGS = {
     "wall": "a wall or furniture",
     "underside": "something too low to pass under",
@@ -56,9 +52,9 @@ def limits_of(chair: Robot) -> str:
     stance = stance_of(chair)
     return (
         f"It is taken to manage steps of {cm(highest(stance))} and slopes of"
-        f" {math.degrees(math.atan(steepest(stance))):.0f}°. A step or slope that it could go down"
+        f" {math.degrees(math.atan(steepest(stance))):.3g}°. A step or slope that it could go down"
         " but not up again counts as blocking."
-    ) + ("" if chair.chassis else _NO_SLOPE_LIMIT)
+    )
 
 
 def verdict(answer: Answer) -> str:

@@ -143,9 +143,7 @@ class _Publisher:
 
     def order(self, actions: Actions, tick: int) -> Published:
         """Powers and a joystick as the speeds that they ask for. A Real body's are no orders."""
-        if self.robot.type is BodyType.REAL or not (
-            actions.has_power or actions.has_speed or actions.has_joystick
-        ):
+        if self.robot.type is BodyType.REAL or not actions.has_motion:
             return
         self._inputs = motor_inputs(actions, self._inputs, self.robot)
         linear, angular = ordered_speeds(actions, self.robot)

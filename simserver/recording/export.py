@@ -11,6 +11,7 @@ from simserver.recording.frames import Replay
 
 _TRUTH = ("cycle", "time", "id", "name", "x", "y", "heading", "state", "collision", "collisions")
 _ATTITUDE = ("z", "pitch", "roll")
+_COMMANDS = ("rider_linear", "rider_angular", "assisted_linear", "assisted_angular")
 _SILL = 0.2  # No chair climbs a higher wall.
 _ANGLES = ("compass", "beacons", "gps_heading")
 
@@ -25,6 +26,8 @@ def write_csv(replay: Replay, file: TextIO, with_readings: bool) -> None:
     columns = dict.fromkeys(_TRUTH)
     if is_tilting := _may_tilt(replay.lab):
         columns |= dict.fromkeys(_ATTITUDE)
+    if replay.outcome.commands:
+        columns |= dict.fromkeys(_COMMANDS)
     if with_readings:
         for row in _rows(replay, True, False):
             columns |= dict.fromkeys(row)
@@ -39,7 +42,12 @@ def _may_tilt(lab: Lab) -> bool:
 
 
 def _rows(replay: Replay, with_readings: bool, is_tilting: bool) -> Iterator[dict[str, Any]]:
-    for frame in replay:
+    commands = {
+        (id, replay.start + round(cycle)): speeds
+        for id, rows in replay.outcome.commands.items()
+        for cycle, *speeds in rows.tolist()
+    }
+    for index, frame in enumerate(replay):
         seconds = round(frame.time * replay.parameters.cycle_time, 3)
         for view in sorted(frame.robots, key=lambda view: view.id):
             who = frame.time, seconds, view.id, as_text(view.name)
@@ -50,6 +58,9 @@ def _rows(replay: Replay, with_readings: bool, is_tilting: bool) -> Iterator[dic
             if is_tilting:
                 angles = (round(math.degrees(angle), 4) for angle in (view.pitch, view.roll))
                 row |= dict(zip(_ATTITUDE, (round(view.z, 6), *angles), strict=True))
+            if speeds := commands.get((view.id, index)):
+                shown = speeds[0], math.degrees(speeds[1]), speeds[2], math.degrees(speeds[3])
+                row |= {k: round(v, 4) + 0.0 for k, v in zip(_COMMANDS, shown, strict=True)}
             if with_readings and (readings := frame.readings(view.id)):
                 row |= _cells(readings[1])
             yield row | {"stale": int(view.stale)}

@@ -72,5 +72,6 @@ SCHEMAS = {
         goals=_array(_object(id="integer", goal="string")),
         unmapped=_array("string"),
         ways=_array(_object(id="integer", ended="integer", rows="string")),
+        commands=_array(_object(id="integer", rows="string")),
     ),
 }

@@ -10,6 +10,7 @@ from simprotocol.binding.markup import parse
 from simprotocol.binding.message import read, skip_unknown, write
 from simserver.judging.outcome import Outcome, Way
 from simserver.recording.format import EVENT_KEYS, READING
+from simsupport.jit import Array
 
 
 def to_json(outcome: Outcome) -> dict[str, Any]:
@@ -22,9 +23,10 @@ def to_json(outcome: Outcome) -> dict[str, Any]:
         ],
         "unmapped": [write(wall) for wall in outcome.unmapped],
         "ways": [
-            {"id": id, "ended": ended, "rows": b64encode(rows.astype(READING).tobytes()).decode()}
+            {"id": id, "ended": ended, "rows": _packed(rows)}
             for id, (rows, ended) in outcome.ways.items()
         ],
+        "commands": [{"id": id, "rows": _packed(rows)} for id, rows in outcome.commands.items()],
     }
 
 
@@ -38,10 +40,14 @@ def from_json(data: dict[str, Any]) -> Outcome:
         [event | {key: event[key] for key in EVENT_KEYS} for event in data["events"]],
         goals,
         [read(Wall, parse(text), skip_unknown) for text in data["unmapped"]],
-        {
-            way["id"]: Way(
-                np.frombuffer(b64decode(way["rows"]), READING).reshape(-1, 4), way["ended"]
-            )
-            for way in data["ways"]
-        },
+        {way["id"]: Way(_unpacked(way["rows"], 4), way["ended"]) for way in data["ways"]},
+        {each["id"]: _unpacked(each["rows"], 5) for each in data.get("commands", ())},
     )
+
+
+def _packed(rows: Array) -> str:
+    return b64encode(rows.astype(READING).tobytes()).decode()
+
+
+def _unpacked(text: str, columns: int) -> Array:
+    return np.frombuffer(b64decode(text), READING).reshape(-1, columns)

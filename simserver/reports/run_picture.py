@@ -19,6 +19,7 @@ from simserver.reports.traces import Run, Trace, run_of_result
 from simsupport.jit import Array
 
 _COLOURS = ("#1f62c4", "#0f8f8f", "#8a4b08", "#6b7a10", "#5a4fcf", "#2d3748")
+_MILD = ("goal", "near_miss", "stall")
 _MOST_EVENTS = 10
 _MOST_CAUSES = 4
 _WIDTH = 12.0  # inches
@@ -135,7 +136,7 @@ def _chosen_events(run: Run, followed: Mapping[Trace, str]) -> tuple[list[EventJ
     """The gravest in the order of time, and how many others there are."""
     names = {trace.body.name for trace in followed}
     events = [e for e in run.outcome.events if e["robot"] in names or _is_cause(run, e)]
-    events.sort(key=lambda e: (not _is_cause(run, e), e["kind"] not in (*BUMPS, "red_light")))
+    events.sort(key=lambda e: (not _is_cause(run, e), e["kind"] in _MILD))
     return sorted(events[:_MOST_EVENTS], key=lambda e: e["time"]), len(events[_MOST_EVENTS:])
 
 

@@ -8,17 +8,18 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from simprotocol.errors import printable
 from simserver.judging.orders import gave_no_orders
-from simserver.judging.outcome import headline
-from simserver.judging.result import Result
+from simserver.judging.result import Result, headline
 
 _CLAIMED = (
     *("tracking_error", "identity_swaps", "spare_tracks"),
     *("cloud_error", "cloud_coverage", "kerb_error", "kerb_coverage"),
 )
 _INDENT = "    "
+_UNDER_A_ROBOT: dict[str, Any] = {"initial_indent": _INDENT, "subsequent_indent": _INDENT}
 _TABLE = re.compile(r"\n(?= +time, s  )")  # of the orders and readings before a failure
 
 
@@ -35,6 +36,8 @@ def describe(result: Result, most: int = 12, width: int | None = None) -> str:
             f" collisions {facts['collisions']}"
             + "".join(f", {key} {facts[key]:.3g}" for key in _CLAIMED if key in facts)
         )
+        for text in _scares(result, name):
+            lines += textwrap.wrap(text, max(width, 40), **_UNDER_A_ROBOT)
     if len(names) > most:
         lines.append(f"  and {len(names) - most} more; --json has them all")
     lines += [
@@ -78,6 +81,19 @@ def _worth_a_line(result: Result) -> list[str]:
         or facts["path_length"] >= 0.05
         or any(failure.startswith(f"{name}: ") for failure in result.failures)
     ]
+
+
+def _scares(result: Result, name: str) -> Iterator[str]:
+    """They decide no verdict, but whoever reads a PASS should know of them."""
+    events = [event for event in result.events if event["robot"] == name]
+    if struck := [event for event in events if event["kind"] == "struck"]:
+        hardest = max(struck, key=lambda event: event["speed"])["text"]
+        how_often = f"{len(struck)} times. The hardest:" if struck[1:] else "once."
+        yield f"It was struck {how_often} {hardest}"
+    if misses := [event for event in events if event["kind"] == "near_miss"]:
+        nearest = min(misses, key=lambda event: event["gap"])["text"]
+        how_many = f"{len(misses)} near misses. The nearest:" if misses[1:] else "a near miss."
+        yield f"It had {how_many} {nearest}"
 
 
 def _hollow_pass(result: Result, names: Sequence[str]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from simprotocol import Actions
 from simserver.engine.data import Data
+from simsupport.deadline import Stopwatch
 from simsupport.jit import Array
 
 # By a reading's field: its name, how many numbers come before its ranges, and their unit.
@@ -30,6 +31,7 @@ class AgentLog:
 
     def __init__(self, data: Data) -> None:
         self._data = data
+        self.stopwatches: dict[int, Stopwatch] = {}  # of other programs, by Id
         self.begin(())
         data.journals.append(self)
 
@@ -46,6 +48,8 @@ class AgentLog:
             self._is_stale |= event in ("enter", "refit", "remove")
         elif id in self._ids:
             self.orders[id].append((self._data.time, actions))
+            if id in self.stopwatches:
+                self.stopwatches[id].stop(self._data.time)
 
     def before_step(self) -> None:
         if self._is_stale or self._count == len(self._blocks[-1].pending):
@@ -65,7 +69,8 @@ class AgentLog:
         self._count = 0
 
     def after_step(self) -> None:
-        pass
+        for stopwatch in self.stopwatches.values():
+            stopwatch.start()
 
     def ranges(self, cycles: int) -> dict[int, dict[str, Array]]:
         """By robot and sensor, in metres; NaN for the cycles in which there was none."""

@@ -16,6 +16,7 @@ from simserver.runner.agentlog import AgentLog
 from simserver.runner.sampler import Sampler
 from simserver.runner.samples import GAP, POSE_AGE, STATE
 from simserver.runner.setup import Participant, Setup
+from simsupport.deadline import Stopwatch
 from simsupport.obstacles import partitions
 from simsupport.stance import stance_of
 
@@ -96,6 +97,10 @@ class Monitor:
         if id in self._awaited and self._awaited <= self._settled:
             self._settled_at = min(self._settled_at, self._time)
 
+    def time_answers(self, id: int, pid: int | None) -> None:
+        """Take the think times of another program, whose process may not be known."""
+        self._log.stopwatches[id] = Stopwatch(pid, is_elsewhere=True)
+
     def is_settled(self, id: int) -> bool:
         return id in self._settled
 
@@ -111,6 +116,8 @@ class Monitor:
             track.orders, track.ranges = self._log.orders[each.id], ranges[each.id]
             if each.is_remote:  # Our own agents live by the run's clock.
                 track.lapses = self._log.lapses[each.id]
+            watch = each.agent.stopwatch if each.agent else self._log.stopwatches.get(each.id)
+            track.think_times = dict(watch.laps) if watch else None
             if assisted := each.assisted:
                 track.exchanges = list(assisted.exchanges)
                 track.is_assisted = assisted.assistance is not None

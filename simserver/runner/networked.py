@@ -153,9 +153,11 @@ class NetworkedRun:
                 folder = self._setup.scenario.folder_of(participant.entry)
                 self._commands.append(command := Command(participant, folder, host, port))
             self._answers_due[participant.id] = Deadline(timeout, command.pid)
+            self._time_answers(participant, command.pid)
             await self._joining(participant, STARTUP * timeout, command)
         for participant in externals:
             self._answers_due[participant.id] = Deadline(timeout)
+            self._time_answers(participant, None)
             roster.reservations[participant.id].is_open = True
         for participant in (
             participant for participant in externals if participant.id not in roster.agents
@@ -164,6 +166,12 @@ class NetworkedRun:
                 "waiting for an agent to join as robot %d on UDP port %d", participant.id, port
             )
             await self._joining(participant, self._patience, None)
+
+    def _time_answers(self, participant: Participant, pid: int | None) -> None:
+        """A world that does not wait for an answer shows by itself what a late one does."""
+        settings = self._server.hub.settings
+        if settings.lockstep or settings.speed < 1:
+            self._monitor.time_answers(participant.id, pid)
 
     async def _drive(self, host: str, port: int) -> None:
         """In the supervisor's thread."""

@@ -1,13 +1,13 @@
 """Runs a scenario to its verdict."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from simagents.catalog import BUNDLED
+from simagents.catalog import BUNDLED, name_of
 from simserver.engine.simulation import Simulation
 from simserver.engine.warmup import jobs_for
 from simserver.judging.outcome import Outcome
@@ -21,6 +21,7 @@ from simserver.runner.setup import Setup, let_act
 from simserver.runner.supervision import AgentFailure, Supervisor
 from simserver.scenarios.loading import Scenario, load_scenario
 from simserver.scenarios.spec import Entry
+from simserver.scenarios.sweep import as_asked, blaming_choice, choice_of
 from simserver.server.settings import Settings
 from simsupport.warmup import Job, warm_up
 
@@ -31,12 +32,27 @@ FULL_SPEED = Settings(port=0, lockstep=True, speed=1e9)  # also when no agent is
 NO_OUTPUTS = Outputs()
 
 
-def run_scenario(scenario: str | Path, seed: int | None = None, udp: bool = False) -> Result:
+def run_scenario(
+    scenario: str | Path,
+    seed: int | None = None,
+    udp: bool = False,
+    *,
+    agent: str | type | None = None,
+    model: str | Path | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Result:
     """Run a scenario, by bundled name or file, at full speed.
 
-    `seed` replaces the file's own. With `udp`, every agent joins as a UDP client.
+    `seed` replaces the file's own. With `udp`, every agent joins as a UDP client. `agent` and
+    `model` are those of `simserver test`, and the agent may also be a class. `settings` has a
+    value for each key that `--set` would change, as in `{"time_limit": 30}`.
     """
-    return play(load_scenario(scenario), seed, udp=udp)
+    choice = choice_of(settings or {})
+    loaded = as_asked(
+        load_scenario(scenario), name_of(agent), None if model is None else str(model), choice
+    )
+    with blaming_choice(loaded, choice):
+        return play(loaded, seed, udp=udp)
 
 
 def play(

@@ -15,7 +15,7 @@ from simserver.engine.space.clearance import clearances
 from simserver.judging.meetings import add_meetings
 from simserver.judging.metrics.poses import TOP_SPEED
 from simserver.judging.record import Mishap, Touch, Track
-from simserver.runner.samples import GAP, LEFT_IN, POSE_AGE, STATE, Samples
+from simserver.runner.samples import GAP, LEFT_IN, POSE_AGE, SHOVED, STATE, Samples
 from simserver.runner.setup import Participant, Setup
 from simsupport.jit import Array, Record
 
@@ -88,6 +88,9 @@ class Sampler:
                 lab = replace(lab, walls=(*lab.walls, *hardware.obstacles))
             track = Track(robot, self._cycle_time, own[:, :3], lab, own[:, 3:5], own[:, 5])
             track.motor_inputs = own[:, LEFT_IN:]
+            track.shoves = () if each.chair else np.flatnonzero(own[:, SHOVED]).tolist()
+            track.motor_noise = self._data.world.parameters.motors_noise / 100
+            track.is_contestant = not self._data.world.profile.has_riders
             track.pose_ages = own[:, POSE_AGE] if robot.type is BodyType.REAL else None
             track.ended, track.coast = self._ends.get(each.id, (None, track.coast))
             track.mishap, tilts = self._mishaps.get(each.id), self._tilts[each.id]

@@ -10,7 +10,8 @@ from simserver.engine.space.clearance import measure_gaps, measure_relief
 from simserver.engine.space.scene import Scene, blank_scene
 from simsupport.jit import Array, kernel
 
-X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, POSE_AGE, LEFT_IN, RIGHT_IN = range(10)
+X, Y, HEADING, GAP, PERSON_GAP, LAMP, STATE, POSE_AGE, SHOVED, LEFT_IN, RIGHT_IN = range(11)
+_COLUMNS = RIGHT_IN + 1
 
 
 @kernel(each_cycle=True)
@@ -22,6 +23,9 @@ def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> b
         row[GAP], row[PERSON_GAP] = gaps[index, 0], gaps[index, 1]
         row[LAMP], row[STATE] = body.lamp, body.state
         row[POSE_AGE] = body.shown_age if body.has_pose and body.followed else np.nan
+        last = rows[max(cycle - 1, 0), column]
+        is_elsewhere = (body.from_x, body.from_y) != (last[X], last[Y])
+        row[SHOVED] = cycle > 0 and (is_elsewhere or body.from_heading != last[HEADING])
         row[LEFT_IN], row[RIGHT_IN] = body.left_in, body.right_in
     has_contacts = False
     for body in scene.bodies:
@@ -31,7 +35,7 @@ def _take(scene: Scene, order: Array, gaps: Array, rows: Array, cycle: int) -> b
 
 def _compile() -> None:
     scene = blank_scene()
-    _take(scene, np.zeros(0, np.int64), np.zeros((0, 2)), np.zeros((0, 0, 10)), 0)
+    _take(scene, np.zeros(0, np.int64), np.zeros((0, 2)), np.zeros((0, 0, _COLUMNS)), 0)
     measure_gaps(scene, np.zeros((0, 2)))
 
 
@@ -44,7 +48,7 @@ class Samples:
     def __init__(self, data: Data, ids: Sequence[int]) -> None:
         self._data, self._ids = data, ids
         self._scene: Scene | None = None
-        self._rows, self._count = np.empty((64, len(ids), 10)), 0
+        self._rows, self._count = np.empty((64, len(ids), _COLUMNS)), 0
         self._digest, self._hashed = hashlib.sha256(), 0
 
     @property

@@ -142,7 +142,8 @@ def _track(stay: _Stay, recording: Recording) -> Track:
     track = Track(robot, world.parameters.cycle_time, poses, world.lab, gaps, lamps, tilts=tilts)
     track.absent, track.pose_ages, track.mishap = absent, ages if is_real else None, stay.mishap
     track.ended, track.orders = stay.ended or int(seen[-1]), stay.orders
-    track.lapses = stay.lapses
+    track.lapses, track.motor_noise = stay.lapses, world.parameters.motors_noise / 100
+    track.is_contestant = not world.profile.has_riders
     is_driven = is_real or (robot.type is BodyType.SIMULATED and bool(stay.orders))
     track.is_subject = is_driven and robot.look not in _PEOPLE_AND_SIGNS
     return track

@@ -92,9 +92,10 @@ class Setup:
         if not name or (self._dry and name.lower() not in ASSISTANCES):
             return None
         if name.lower() in ASSISTANCES:  # Compiling its kernels is no hang.
-            return make_assistance(name)
+            return make_assistance(name, entry.assistance_options)
         with self._supervisor.calling(entry.name, STARTUP):
-            return make_assistance(name, assistance_folder(name, self.scenario.path))
+            folder = assistance_folder(name, self.scenario.path)
+            return make_assistance(name, entry.assistance_options, folder)
 
     def _add(self, index: int, entry: Entry) -> Participant:
         id, simulation = index + 1, self.simulation
@@ -135,7 +136,8 @@ class Setup:
             participant.report = getattr(agent, "report", None)
             agent = Adapted(agent, participant.robot)
             if entry.assistance or hardware:  # The server never sees such a rider's orders.
-                with self.blaming(participant.id - 1, "assistance"):
+                key = "assistance_options" if entry.assistance_options else "assistance"
+                with self.blaming(participant.id - 1, key):
                     agent = participant.assisted = Assisted(agent, self.assistance(entry))
             if participant.chair and hardware:
                 chair = SteppedChair(participant.chair)

@@ -16,7 +16,7 @@ from simagents.shared import Assisted
 from simprotocol import Actions, Agent, Briefing, InputError, Measures
 from simprotocol.client.agent import answer, prepare
 from simserver.engine.motion.steering import check_actions
-from simsupport.deadline import Deadline
+from simsupport.deadline import Deadline, Stopwatch
 
 T = TypeVar("T")
 
@@ -119,6 +119,7 @@ class Supervised:
         self._agent, self._supervisor, self.registration = agent, supervisor, agent.registration
         self._blaming = blaming  # its place in the scenario
         self.is_over = False  # A server sends the last cycle too, which no run in-process shows.
+        self.stopwatch = Stopwatch()
 
     def prepare(self, briefing: Briefing) -> None:
         with self._blaming(), self._supervisor.calling(self.registration.name, STARTUP):
@@ -131,7 +132,9 @@ class Supervised:
         supervisor, name = self._supervisor, self.registration.name
         supervisor.busy = name, supervisor.timeout
         try:
+            self.stopwatch.start()
             actions = answer(self._agent, measures) or _NO_ORDERS
+            self.stopwatch.stop(measures.time)
             # A server would ignore what it cannot use, and in lockstep wait for ever.
             check_actions(actions, self.registration)
         except BaseException as error:

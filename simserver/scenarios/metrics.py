@@ -10,7 +10,7 @@ class Metric(NamedTuple):
 
 
 _COUNTS = ("collisions", "wall_collisions", "person_collisions", "body_collisions", "struck")
-_TIMES = ("intimate_time", "personal_time", "stuck_time", "waiting_time")
+_TIMES = ("intimate_time", "personal_time", "stuck_time", "waiting_time", "think_time")
 _LENGTHS = ("path_length", "max_offset", "final_offset", "route_error", "max_route_error")
 _OF_MAPS = ("map_accuracy", "wall_accuracy", "map_coverage", "wall_coverage")
 
@@ -18,7 +18,7 @@ METRICS = {
     **dict.fromkeys((*_COUNTS, "red_lights", "turns", "identity_swaps", "path_ratio"), Metric()),
     **dict.fromkeys(_TIMES, Metric("s")),
     **dict.fromkeys((*_LENGTHS, "tracking_error", "cloud_error", "kerb_error"), Metric("m")),
-    **dict.fromkeys(("clearance", "person_distance"), Metric("m", "min")),
+    **dict.fromkeys(("clearance", "person_distance", "drop_distance"), Metric("m", "min")),
     **dict.fromkeys(("spl", *_OF_MAPS, "cloud_coverage", "kerb_coverage"), Metric("", "min")),
     "spare_tracks": Metric(),
     "weighted_acceleration": Metric("m/s²"),
@@ -27,7 +27,7 @@ METRICS = {
     **dict.fromkeys(("overrides", "override_share", "override_size"), Metric()),
     "inputs": Metric(needs_arrival=True),
     "time_to_collision": Metric("s", "min"),
-    "impact_speed": Metric("m/s"),
+    **dict.fromkeys(("impact_speed", "passing_speed", "step_speed"), Metric("m/s")),
     **dict.fromkeys(("peak_acceleration", "rms_acceleration"), Metric("m/s²")),
     **dict.fromkeys(("peak_jerk", "rms_jerk"), Metric("m/s³")),
 }

@@ -289,6 +289,7 @@ class Entry(Section):
     assistance: Annotated[str, AfterValidator(_assistance_name)] | None = Field(
         None, description="Between the agent and the chair: file.py:Class, shared_control or none"
     )
+    assistance_options: dict[str, Any] = Field({}, description="For the assistance's constructor")
     hardware: Hardware | None = None
     expect: Expect | None = None
 

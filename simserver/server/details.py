@@ -22,7 +22,7 @@ class DetailLog:
 
     def note(self, event: str, id: int = 0, actions: Actions | None = None) -> None:
         if actions:
-            if actions.has_power or actions.has_speed or actions.has_joystick:
+            if actions.has_motion:
                 self._orders[id] = actions
             if actions.draw:
                 self._drawings[id] = actions.draw

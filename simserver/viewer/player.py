@@ -16,7 +16,8 @@ from simserver.viewer.source import MOST_CONTACTS, SPEEDS
 _MOST_MARKED = 40
 _SIGNS = {"contact": "X", "struck": "X", "goal": "G", "red_light": "R", "stall": "S"}
 _SIGNS |= {"tip": "T", "fall": "F", "gap": "?", "jump": "?"}
-_MARKED = ("contact", "tip", "fall")  # on the floor too
+# These are marked on the floor too.
+_MARKED = ("contact", "tip", "fall", "close_pass", "edge", "tilt", "jolt", "slow_answer")
 _CHOOSE = "Choose one"
 
 

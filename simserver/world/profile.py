@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from simprotocol import BodyType, Cone, InputError, LineSensor, Parameters, Robot
 from simprotocol.errors import advice, quoted
+from simprotocol.messages.actions import TIMEOUT
 from simserver.world.faults import with_typical_faults
 
 _CONE_FOV = math.radians(60)
-_TIMEOUT = 0.5  # seconds
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Profile:
     repeats_to_all: bool  # whether lockstep sends a cycle again to clients that name none
     stops_unattended: bool  # whether motors stop when commands cease, or their client has gone
     indents: bool  # whether messages have the original's whitespace
+    has_riders: bool  # whether bodies carry people, so that hazards count
 
     def complete(self, robot: Robot, cycle_time: float) -> Robot:
         """The registration with every default of its body and sensors filled in."""
@@ -39,7 +40,7 @@ class Profile:
         radius = robot.radius or (None if is_rectangle else self.radius)
         top_speed = self.top_speed / cycle_time if self.speed_is_per_cycle else self.top_speed
         curve = 0.0 if robot.controller else 0.5
-        timeout = _TIMEOUT if robot.controller or self.stops_unattended else None
+        timeout = TIMEOUT if robot.controller or self.stops_unattended else None
         body = replace(
             robot,
             radius=radius,
@@ -100,6 +101,7 @@ WHEELCHAIR = Profile(
     repeats_to_all=True,
     stops_unattended=True,
     indents=False,
+    has_riders=True,
 )
 
 CIBER = Profile(
@@ -134,6 +136,7 @@ CIBER = Profile(
     repeats_to_all=False,
     stops_unattended=False,
     indents=True,
+    has_riders=False,
 )
 
 PROFILES = {profile.name: profile for profile in (WHEELCHAIR, CIBER)}

@@ -11,6 +11,8 @@ from simprotocol import Block, Kind, Robot
 
 STEEP = 0.501  # A floor that rises by more than this a metre counts as a step.
 
+WHEEL = 0.1  # the radius with which every wheel rolls over an edge; it is assumed
+
 _BASE = 0.3
 
 
@@ -38,12 +40,19 @@ class Stance:
     glance: float = 0.0
 
 
-_USUAL_CHASSIS: dict[str, Any] = {
-    "climb": 0.05,
-    "max_slope": math.radians(12),
-    "droop": 0.7,
-    "glance": math.radians(30),
-}
+# A chair that states no limits gets these. By their manuals, the drop is a You-Q Luca XL's and the
+# slope a Quickie Q400 M's. The rest is assumed.
+TYPICAL_CLIMB, TYPICAL_DROP, TYPICAL_SLOPE = 0.05, 0.06, math.radians(7.5)
+_TYPICAL_LIMITS: dict[str, Any] = {"climb": TYPICAL_CLIMB, "max_slope": TYPICAL_SLOPE}
+_TYPICAL_CHASSIS = _TYPICAL_LIMITS | {"droop": 0.7, "glance": math.radians(30)}
+
+# A seated adult, all assumed. The knees fit under a top 0.685 m up, and the armrests do not.
+RIDER = (
+    Block("footrest", top=0.35),
+    Block("knees", top=0.66, front=0.12, side=0.1),
+    Block("armrests", top=0.76, front=0.42),
+    Block("rider", front=0.55, side=0.08),
+)
 
 
 def reach_of(robot: Robot) -> float:
@@ -53,7 +62,7 @@ def reach_of(robot: Robot) -> float:
 
 
 def stance_of(robot: Robot) -> Stance:
-    boxes = tuple(_box(robot, block) for block in robot.blocks or [Block()])
+    boxes = tuple(_box(robot, block) for block in _blocks(robot))
     if not any(box[1:4] == robot.extent for box in boxes):  # Something must fill the outline.
         boxes += (_box(robot, Block("base", min(_BASE, *(box.top for box in boxes)))),)
     wheels = _wheels(robot)
@@ -61,11 +70,24 @@ def stance_of(robot: Robot) -> Stance:
     stance = Stance(boxes, wheels, middle, 0.4 * robot.tallness)
     if robot.chassis:
         given = {key: value for key, value in vars(robot.chassis).items() if value is not None}
-        stance = replace(stance, **(_USUAL_CHASSIS | given))
-        return replace(stance, sill=stance.climb, drop=given.get("drop", max(stance.climb, 0.1)))
+        return _with_limits(stance, _TYPICAL_CHASSIS | given)
+    if robot.look is Kind.CHAIR:
+        return _with_limits(stance, _TYPICAL_LIMITS)
     if robot.look is Kind.PERSON:
         return replace(stance, wheels=((0.0, 0.0),), mass_ahead=0.0, climb=0.2, drop=math.inf)
     return stance
+
+
+def _with_limits(stance: Stance, limits: dict[str, Any]) -> Stance:
+    climb = limits["climb"]
+    return replace(stance, **{"sill": climb, "drop": max(climb, TYPICAL_DROP)} | limits)
+
+
+def _blocks(robot: Robot) -> tuple[Block, ...]:
+    """A chair that says nothing of its shape in height carries the typical rider."""
+    if robot.look is Kind.CHAIR and not (robot.blocks or robot.top):
+        return RIDER
+    return robot.blocks or (Block(),)
 
 
 def _box(robot: Robot, block: Block) -> Box:

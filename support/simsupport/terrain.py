@@ -16,11 +16,13 @@ from simsupport import floors
 from simsupport.geometry import Outline, reach_of
 from simsupport.jit import Array
 from simsupport.polygons import lines, pieces, segments, union
-from simsupport.stance import STEEP, Stance
+from simsupport.stance import STEEP, WHEEL, Stance
 
 SLACK = 1e-6  # so that a step of just the stated height is taken
 SEAM = 1e-4  # An edge that is shorter than this is none.
-_PIECE = 0.1  # of a low step's edge, each of which is judged apart
+_PIECE = 0.1  # of an edge, each of which is judged apart
+
+_LEDGE = np.dtype([("ends", float, (2, 2)), ("top", float), ("foot", float)])
 
 
 def steepest(stance: Stance) -> float:
@@ -40,6 +42,36 @@ def high_steps(lab: Lab, stance: Stance) -> Array:
     steps = floors.steps(_with_sills(lab, stance.sill))
     sides = [_above(side, highest(stance)) for side in steps]
     return np.array([side for side in sides if side is not None]).reshape(-1, 2, 2)
+
+
+def ledges(lab: Lab, stance: Stance, height: float) -> Array:
+    """Gives short pieces of the edges at which a wheel sinks by more than `height`.
+
+    The `top` of each is to the left of its `ends`. A gap that the wheel bridges has none.
+    """
+    ground = _with_sills(lab, stance.sill)
+    steps = [_above(side, height + SLACK) for side in floors.steps(ground)]
+    banks = [face for face in floors.faces(ground) if math.hypot(*face.plane[1:]) > STEEP]
+    sides = [side for side in steps if side is not None]
+    sides += [np.array([side.end, side.start]) for face in banks for side in face.sides]
+    if not sides or height == math.inf:
+        return np.zeros(0, _LEDGE)
+    ends = segments(shapely.segmentize(shapely.MultiLineString(sides), 3 * _PIECE))
+    start, end = (ends.reshape(-1, 2, 2) @ (1, 1j)).T
+    middle, along = (start + end) / 2, np.sign(end - start)
+    half = math.sqrt(WHEEL**2 - max(WHEEL - height, 0) ** 2)  # of a gap that it sinks so far into
+    # These lie just above the edge, that gap's width beyond it, and to each side of its middle.
+    offsets = np.array([1j * SEAM, -2j * half, half - 1j * half, -half - 1j * half])
+    places = middle + along * offsets[:, None]
+    top, foot, *beside = floors.heights(ground, places.real, places.imag)
+    found = np.zeros(len(ends), _LEDGE)
+    found["ends"], found["top"], found["foot"] = ends.reshape(-1, 2, 2), top, foot
+    return found[(top - foot > height + SLACK) & (top - np.minimum(*beside) > height / 2)]
+
+
+def heights(lab: Lab, stance: Stance, x: Array, y: Array) -> Array:
+    """Gives the height of what a wheel stands on: the floor, or a sill."""
+    return floors.heights(_with_sills(lab, stance.sill), x, y)
 
 
 def steep_places(lab: Lab, stance: Stance) -> BaseGeometry:
@@ -99,9 +131,8 @@ def gradients(lab: Lab, stance: Stance, poses: Array) -> Array:
     """Of the plane that fits the wheels at each pose. Small steps in a row add up to a slope."""
     wheels = np.array(stance.wheels)
     placed = (wheels @ (1, 1j)) * np.exp(1j * poses[:, 2:]) + poses[:, :1] + 1j * poses[:, 1:2]
-    heights = floors.heights(_with_sills(lab, stance.sill), placed.real, placed.imag)
     fit = np.linalg.pinv(wheels - wheels.mean(axis=0))
-    return np.hypot(*(fit @ heights.T))  # type: ignore[no-any-return]
+    return np.hypot(*(fit @ heights(lab, stance, placed.real, placed.imag).T))  # type: ignore[no-any-return]
 
 
 def _with_sills(lab: Lab, sill: float) -> floors.Ground:

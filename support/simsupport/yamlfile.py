@@ -17,7 +17,8 @@ MAX_DEPTH = 32
 MAX_VALUES = 200_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TYPED = "options"  # Values under this key go to users' code as YAML types them.
+# Values under these keys go to users' code as YAML types them.
+OPTIONS = frozenset({"options", "assistance_options"})
 
 
 class Document:
@@ -45,7 +46,7 @@ class Document:
         if isinstance(node, yaml.SequenceNode):
             _check_commas(node.value, line)
             return [self._read(item, (*where, index)) for index, item in enumerate(node.value)]
-        if _TYPED not in where and not node.tag.endswith(":null"):
+        if OPTIONS.isdisjoint(where) and not node.tag.endswith(":null"):
             return node.value
         try:
             return yaml.constructor.SafeConstructor().construct_object(node)
@@ -63,7 +64,7 @@ class Document:
             line = key.start_mark.line + 1
             if not isinstance(key, yaml.ScalarNode):
                 raise InputError("a key must be a word", line)
-            name = key.value if _TYPED in where else key.value.lower()
+            name = key.value.lower() if OPTIONS.isdisjoint(where) else key.value
             if name in own:
                 raise InputError(f"{quoted(name)} is given twice", line)
             self._lines[*where, name] = line

@@ -127,9 +127,8 @@ def test_a_goal_just_beyond_a_step_is_not_met_from_this_side(z):
     assert not reach(across({"floors": floors}, goal=(4.1, 1.5, 0.9))).reachable
 
 
-def test_a_chair_without_a_limit_for_slopes_says_so():
-    assert "no limit for slopes" in limits_of(MODELS["intellwheels"])
-    assert "no limit for slopes" not in limits_of(MODELS["mid-drive"])
+def test_a_chair_that_states_no_limits_is_given_the_typical_ones():
+    assert "steps of 5 cm and slopes of 7.5°" in limits_of(MODELS["intellwheels"])
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from simserver import run_scenario
-from simserver.experiments.batch.sweep import one_choice, with_choice
 from simserver.runner.running import play
 from simserver.scenarios.loading import load_scenario
+from simserver.scenarios.sweep import one_choice, with_choice
 from simserver.world.bundled import suite
 from tests.helpers import SIMAGENT
 

@@ -1,5 +1,9 @@
 """Shared control: the driver's command goes through unless it would hit something."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from simagents.navigation.guard import Limits
 from simagents.navigation.sightings import SENSE_OF_ROOM, Sightings
 from simagents.perception.estimator import PoseEstimator
@@ -9,7 +13,6 @@ from simsupport.geometry import Outline
 from simsupport.raster import OPEN_FLOOR
 from simsupport.warmup import warm_up
 
-_MARGIN = 0.07
 # What to try in its place, the least change first: a share of the speed, and a turn added.
 _AMENDS = [(share, turn) for share in (1, 0.5, 0) for turn in (0, 0.3, -0.3, 0.7, -0.7)][1:-4]
 # Cones barely see a wall that the chair nears at a glancing angle, so it is turned away early.
@@ -17,10 +20,13 @@ _FORESIGHT, _NUDGES = 1.0, (0.15, -0.15, 0.3, -0.3)  # seconds, and rad/s
 
 
 class Guard:
-    """The assistance that `shared_control` names. It uses the cones and no map."""
+    """The assistance that `shared_control` names. It uses the cones and no map.
 
-    def __init__(self) -> None:
-        self.is_on = True
+    It keeps `margin` metres from what they show.
+    """
+
+    def __init__(self, margin: Annotated[float, Field(ge=0, le=1)] = 0.07) -> None:
+        self.is_on, self._margin = True, margin
         warm_up(SENSE_OF_ROOM)
 
     def prepare(self, briefing: Briefing) -> None:
@@ -37,7 +43,7 @@ class Guard:
 
     def _nearest_safe(self) -> tuple[float, float]:
         estimator = self._estimator
-        limits = Limits(estimator, self._outline, self._sightings.points, _MARGIN)
+        limits = Limits(estimator, self._outline, self._sightings.points, self._margin)
         linear, angular = speeds_of(self._wanted, estimator.robot)
 
         def amended(share: float, turn: float) -> tuple[float, float]:

@@ -25,7 +25,7 @@ from simprotocol import (
     encode,
 )
 from simprotocol.client.agent import answer, drive, prepare
-from simprotocol.messages.actions import motor_inputs
+from simprotocol.messages.actions import TIMEOUT, HeldCommand
 from simsupport.geometry import wrap
 from simsupport.warmup import warm_up
 
@@ -80,7 +80,9 @@ class OnChair:
     def prepare(self, briefing: Briefing) -> None:
         """Brief the controller, which is told that it has a GPS."""
         robot = self._robot = briefing.robot
-        self._cycle_time, self._inputs = briefing.parameters.cycle_time, (0.0, 0.0)
+        self._cycle_time = briefing.parameters.cycle_time
+        timeout = TIMEOUT if robot.timeout is None else robot.timeout
+        self._command = HeldCommand(replace(robot, timeout=timeout), self._cycle_time)
         self._placed_at = Pose(robot.x or 0.0, robot.y or 0.0, robot.heading or 0.0)
         # After a restart the server knows only where the chair's last host began.
         stated = robot if self.registration.x is None else self.registration
@@ -131,14 +133,14 @@ class OnChair:
             collision=state.bumper or bool(self._merge and virtual.collision),
         )
         actions = answer(self._controller, told) or Actions()
-        self._inputs = motor_inputs(actions, self._inputs, self._robot)
-        left, right = (0.0, 0.0) if told.end_led or actions.end_led else self._inputs
+        inputs = self._command.after(actions, told.time)
+        left, right = (0.0, 0.0) if told.end_led or actions.end_led else inputs
         excess = max(abs(left), abs(right), 1.0)  # A fast turn may ask more of a wheel than this.
         self._chair.drive(left / excess, right / excess)
         return actions
 
     def _halt(self) -> None:
-        self._inputs = 0.0, 0.0  # It moves again only on a new command.
+        self._command.release()  # It moves again only on a new command.
         self._chair.drive(0.0, 0.0)
 
     def _report(self, twin: Twin, state: ChairState) -> Actions:

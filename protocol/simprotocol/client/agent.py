@@ -24,7 +24,7 @@ class Agent(Protocol):
         """The body and sensors that it asks for."""
 
     def act(self, measures: Measures) -> Actions | None:
-        """The orders for the next cycle, given this one's readings. None changes nothing."""
+        """The orders for the next cycle, given this one's readings. None is no command."""
 
 
 def prepare(agent: Agent, briefing: Briefing) -> None:

@@ -31,6 +31,7 @@ from simprotocol.messages.drawing import MAX_DRAWS, Draw
 from simprotocol.messages.radio import PACKETS_PER_CYCLE, Send
 from simprotocol.messages.robot import Robot
 
+TIMEOUT = 0.5  # seconds without a command, after which a wheelchair stops
 FULL_POWER = 0.15
 SEND_BYTES = 7000
 _POWER = Number(-1e300, 1e300)  # Any finite power is clamped, as in Ciber-Rato.
@@ -135,6 +136,26 @@ def motor_inputs(
 ) -> tuple[float, float]:
     """This is `inputs_after` for the two wheels of a completed registration."""
     return inputs_after(actions, (*held, 0.0), drivetrain_of(robot))[:2]
+
+
+class HeldCommand:
+    """The two wheels' inputs as a server holds them, until the body's timeout takes them away."""
+
+    def __init__(self, robot: Robot, cycle_time: float) -> None:
+        self._robot, self._inputs, self._given_at = robot, (0.0, 0.0), 0
+        self._cycles = robot.timeout / cycle_time if robot.timeout else float("inf")
+
+    def after(self, actions: "Actions", cycle: int) -> tuple[float, float]:
+        if cycle - self._given_at > max(self._cycles, 1) + 1e-9:
+            self.release()
+        if actions.has_motion:
+            self._inputs, self._given_at = motor_inputs(actions, self._inputs, self._robot), cycle
+        elif cycle - self._given_at >= self._cycles - 1e-9:
+            self.release()
+        return self._inputs
+
+    def release(self) -> None:
+        self._inputs = 0.0, 0.0
 
 
 class _Requests:
@@ -245,6 +266,11 @@ class Actions(Message, tag="Actions"):
     def has_joystick(self) -> bool:
         """Whether it sets the joystick."""
         return self.joy_forward is not None or self.joy_side is not None
+
+    @property
+    def has_motion(self) -> bool:
+        """Whether it is a command to the motors: a power, a speed or the joystick."""
+        return self.has_speed or self.has_power or self.has_joystick
 
     @property
     def has_pose(self) -> bool:

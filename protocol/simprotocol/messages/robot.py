@@ -65,7 +65,7 @@ class Robot(Message, tag="Robot"):
     - heading: At the start, in radians anticlockwise from the x axis.
     - max_speed: In m/s.
     - curve: The share of its old speed that a motor keeps each cycle, from 0 to below 1.
-    - timeout: Simulated seconds without Actions after which the motors stop; 0 is never. None is
+    - timeout: Simulated seconds without a command after which the motors stop; 0 is never. None is
       0.5, except in the `ciber` profile for a body without a controller.
     - kind: What it looks like. None goes by its size.
     - top: Its height, in metres. None goes by its kind.
@@ -91,7 +91,8 @@ class Robot(Message, tag="Robot"):
     - controller: Drives it as a real chair's does, in place of `curve`.
     - casters: Up to 4.
     - chassis: Makes it climb, scrape, slip and feel slopes.
-    - blocks: Its shape in height, in up to 6 parts. Without any, the outline reaches to `top`.
+    - blocks: Its shape in height, in up to 6 parts. Without any, the outline reaches to `top`,
+      and a chair that gives no `top` either carries a typical rider.
     """
 
     name: Annotated[str, Attribute("Name", NAME)]
@@ -171,7 +172,7 @@ class Robot(Message, tag="Robot"):
     @property
     def tallness(self) -> float:
         """Its `top`, or without one the usual height of its look, in metres."""
-        usual = {Kind.CHAIR: 1.0, Kind.BOX: 0.6, Kind.PERSON: 1.75, Kind.LIGHT: 2.2}[self.look]
+        usual = {Kind.CHAIR: 1.3, Kind.BOX: 0.6, Kind.PERSON: 1.75, Kind.LIGHT: 2.2}[self.look]
         return self.top or (2.0 if self.type is BodyType.DOOR else usual)
 
     @property

@@ -35,11 +35,10 @@ from simserver.engine.space.relief import SLACK, box_in, facing, floor_at, is_wi
 from simserver.engine.space.walls import FACE, Walls, around
 from simsupport.geometry import TOUCH, wrap
 from simsupport.jit import Record, Records, helper, kernel
-from simsupport.stance import STEEP
+from simsupport.stance import STEEP, WHEEL
 
 GRAVITY = 9.81
 
-_WHEEL = 0.1  # the radius with which every wheel rolls over an edge; it is assumed
 _LEAP = 1.0  # A Real body that moves farther in a cycle was put there, and did not drive.
 
 
@@ -122,7 +121,7 @@ def _feel_floor(walls: Walls, body: Record, is_put: bool, stride: float) -> tupl
         is_steep = gradient > STEEP
         footing = floor if is_put else wheels[wheel, FOOTING]
         gradient = 0.0 if is_steep else gradient
-        slack = SLACK + max(gradient, wheels[wheel, GRADIENT]) * (_WHEEL + stride)
+        slack = SLACK + max(gradient, wheels[wheel, GRADIENT]) * (WHEEL + stride)
         highest = footing + body.climb + slack
         bearing = wheels[wheel, BEARING] = max(floor, _on_edges(walls, body, x, y, highest))
         lowest = footing - body.drop - slack
@@ -140,7 +139,7 @@ def _feel_floor(walls: Walls, body: Record, is_put: bool, stride: float) -> tupl
 @helper
 def _is_narrow(walls: Walls, body: Record, x: float, y: float, lowest: float) -> bool:
     """Whether a gap has a far edge that could catch the wheel. One edge alone does not hold it."""
-    dx, dy = 2 * _WHEEL * body.cos, 2 * _WHEEL * body.sin
+    dx, dy = 2 * WHEEL * body.cos, 2 * WHEEL * body.sin
     ahead, behind = floor_at(walls, body, x + dx, y + dy), floor_at(walls, body, x - dx, y - dy)
     return bool(min(ahead[0], behind[0]) >= lowest)
 
@@ -149,9 +148,7 @@ def _is_narrow(walls: Walls, body: Record, x: float, y: float, lowest: float) ->
 def _on_edges(walls: Walls, body: Record, x: float, y: float, highest: float) -> float:
     """The height of a wheel's lowest point, if it rests on an edge just ahead or behind."""
     bearing = -math.inf
-    first, last, bottom, top = window(
-        walls.edge_cells, x - _WHEEL, y - _WHEEL, x + _WHEEL, y + _WHEEL
-    )
+    first, last, bottom, top = window(walls.edge_cells, x - WHEEL, y - WHEEL, x + WHEEL, y + WHEEL)
     for row in range(bottom, top + 1):
         for index in in_row(walls.edge_cells, row, first, last):
             edge = walls.edges[index]
@@ -160,8 +157,8 @@ def _on_edges(walls: Walls, body: Record, x: float, y: float, highest: float) ->
                 ahead = ((edge.x0 - x) * edge.sin - (edge.y0 - y) * edge.cos) / across
                 along = ((edge.x0 - x) * body.sin - (edge.y0 - y) * body.cos) / across
                 height = edge.top + along * edge.grade
-                if abs(ahead) < _WHEEL and 0 <= along <= 2 * edge.half_length and height <= highest:
-                    bearing = max(bearing, height - _WHEEL + math.sqrt(_WHEEL**2 - ahead**2))
+                if abs(ahead) < WHEEL and 0 <= along <= 2 * edge.half_length and height <= highest:
+                    bearing = max(bearing, height - WHEEL + math.sqrt(WHEEL**2 - ahead**2))
     return bearing
 
 

@@ -62,7 +62,9 @@ def _feel_slope(body: Record) -> None:
         body.turn -= body.droop * lever * abs(body.advance)
         share = max(1 - body.droop * math.sin(uphill), 0.0)
         body.advance, body.slide = body.advance * share, body.slide * share
-        grip = math.cos(body.pitch) if uphill <= body.max_slope + 1e-9 else 0.0
+        grip = math.cos(body.pitch)
+    if uphill > body.max_slope + 1e-9:
+        grip = 0.0
     bound = min(MAX_PARTS * part_length(body) / sweep(body), 1.0) if sweep(body) else 1.0
     body.turn *= bound
     swing = body.turn * body.track / 2

@@ -99,7 +99,7 @@ def is_within_wall(walls: Walls, body: Record, x: float, y: float, top: float, b
     for index in polygons_near(walls, x, y):
         wall = walls.polygons[index]
         if (
-            wall.height > body.sill + SLACK * body.has_chassis
+            wall.height > body.sill + SLACK * (body.sill > 0)
             and wall.height - wall.depth + SLACK < top
             and not wall.unseen & blind
             and covers(walls, index, x, y)

@@ -12,6 +12,8 @@ from simsupport import floors
 from simsupport.geometry import Shape, distance_to, half_extents, overlap
 from simsupport.jit import Array, Record, Records, helper
 from simsupport.obstacles import OPEN_BELOW
+from simsupport.stance import TYPICAL_CLIMB
+from simsupport.terrain import SLACK
 
 BORDER = 0  # the polygon whose outside is solid
 
@@ -41,7 +43,7 @@ class Walls(NamedTuple):
     polygons: Records
     edge_cells: Cells  # of walls and steps only
     polygon_cells: Cells
-    has_relief: bool  # whether there are floors or undersides
+    has_relief: bool  # whether there are floors, sills or undersides
 
 
 def index_walls(lab: Lab) -> Walls:
@@ -75,8 +77,12 @@ def index_walls(lab: Lab) -> Walls:
     solid = np.flatnonzero((edges["height"] > 0) | (ends[:, 5:].max(axis=1) > floors.SMOOTH))
     edge_cells = index_boxes(np.hstack([low, high])[solid], lab.bounds)
     edge_cells.items[:] = solid[edge_cells.items]
-    has_relief = bool(faces or any(wall.bottom for wall in walls))
+    has_relief = bool(faces) or any(wall.bottom or _is_sill(wall) for wall in walls)
     return Walls(edges, polygons, edge_cells, index_boxes(outlines, lab.bounds), has_relief)
+
+
+def _is_sill(wall: Wall) -> bool:
+    return 0 < wall.height <= TYPICAL_CLIMB + SLACK
 
 
 def _depth_of(wall: Wall) -> float:

@@ -79,14 +79,14 @@ def play_all(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedRe
     """Each run with its result, in the order in which they end."""
     suspects = []
     for run, result in _stream(client, runs):
-        if result:
+        if result is not None:
             yield run, result
         else:
             suspects.append(run)
     # Dask blames all that a dead worker held; alone, the innocent get through.
     for run in suspects:
         ((_, result),) = _stream(client, [run])
-        yield run, result or killed(run)
+        yield run, killed(run) if result is None else result
 
 
 def _stream(client: Client, runs: Sequence[Run]) -> Iterator[tuple[Run, TimedResult | None]]:

@@ -11,11 +11,19 @@ from simagents.chairfile import find_model
 from simprotocol import InputError
 from simprotocol.errors import quoted
 from simserver.experiments.batch.files import PackedFiles, Packer
-from simserver.experiments.batch.sweep import Choice, blaming_choice, choices, pairs, with_choice
 from simserver.runner.running import jobs_of
 from simserver.runner.setup import Setup
 from simserver.runner.supervision import Supervisor
-from simserver.scenarios.loading import Scenario, driven_by, with_model
+from simserver.scenarios.loading import Scenario
+from simserver.scenarios.sweep import (
+    Choice,
+    as_asked,
+    blaming_choice,
+    choices,
+    one_choice,
+    pairs,
+    with_choice,
+)
 from simserver.server.settings import Settings
 from simsupport.warmup import Job
 
@@ -59,8 +67,11 @@ def plan(
     agent_timeout: float = Settings.agent_timeout,
     agents: Sequence[str] = (),
     model: str | None = None,
+    values: Sequence[str] = (),
 ) -> list[Run]:
-    every_choice, packer = choices(vary), Packer(includes)
+    every_choice, fixed, packer = choices(vary), one_choice(values), Packer(includes)
+    for key in {*map(str.lower, fixed)} & {*map(str.lower, every_choice[0])}:
+        raise InputError(f"{quoted(key)} is given to both --set and --vary; keep one")
     if len(set(agents)) < len(agents):
         raise InputError("--agent has a controller twice")
     if (count := len(scenarios) * max(len(agents), 1) * len(every_choice) * seeds) > MAX_RUNS:
@@ -69,9 +80,10 @@ def plan(
     drivers: list[str | None] = [*agents] or [None]
     for original, agent, choice in product(scenarios, drivers, every_choice):
         first = original.spec.seed if seed is None else seed
-        scenario, text, jobs = _vary(driven_by(with_model(original, model), agent), choice, first)
+        settings = {**fixed, **choice}
+        scenario, text, jobs = _vary(as_asked(original, agent, model, {}), settings, first)
         number, files = len(runs) // seeds + 1, packer.pack(scenario, text)
-        command = _command(scenario, agent, model, choice, agent_timeout)
+        command = _command(scenario, agent, model, settings, agent_timeout)
         variant = Variant(number, scenario, agent, choice, files, agent_timeout, command, jobs)
         runs += [Run(variant, each) for each in range(first, first + seeds)]
     return runs

@@ -6,7 +6,7 @@ from typing import Any
 from simserver.judging.result import Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TimedResult(Result):
     wall_time: float = field(default=0.0, compare=False)  # the seconds that its worker spent
     cut_short: bool = False  # by a failing agent, so that its metrics are of a part only

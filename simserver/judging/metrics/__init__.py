@@ -5,6 +5,7 @@ from simserver.judging.metrics import (
     claims,
     comfort,
     effort,
+    hazards,
     poses,
     progress,
     safety,
@@ -14,6 +15,7 @@ from simserver.judging.metrics import (
 MEASURES = (
     safety.MEASURES
     | balance.MEASURES
+    | hazards.MEASURES
     | poses.MEASURES
     | progress.MEASURES
     | comfort.MEASURES

@@ -1,4 +1,4 @@
-"""Whether a Real body was seen whole: gaps in its poses, and jumps that no chair could make."""
+"""Whether a body was seen whole: gaps in its poses, and jumps that it could not make."""
 
 import math
 from collections.abc import Iterator
@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from simprotocol import BodyType, Drive
 from simprotocol.messages.measures import STALE_AFTER
 from simserver.judging.record import Measure, Track
 from simsupport.jit import Array
+from simsupport.stance import stance_of
 
 # All assumed, and far beyond what a chair does indoors.
 TOP_SPEED = 15 / 3.6
 _TOP_TURN = math.tau  # rad/s
 _SLACK, _TURN_SLACK = 0.3, math.radians(45)  # for a tracker's noise, and poses that arrive bunched
 _START_SLACK = 0.5
+_SCRAPE = 0.02  # metres by which a wall may push a simulated body aside in a cycle
 _WINDOW = 10  # poses, so that the slack is not granted anew to each of a run of jumps
 
 
@@ -58,7 +61,28 @@ def gaps(track: Track) -> Iterator[Gap]:
             yield Gap(int(arrivals[arrivals < cycle][-1]), cycle, is_lapse=True)
 
 
-def jumps(track: Track) -> Iterator[Jump]:
+def jumps(track: Track) -> list[Jump]:
+    if is_tracked(track):
+        return [*_jumps_of_real(track)]
+    return _jumps_of_simulated(track) if _is_simulated(track) else []
+
+
+def _is_simulated(track: Track) -> bool:
+    return track.is_subject and track.robot.type is BodyType.SIMULATED
+
+
+def _jumps_of_simulated(track: Track) -> list[Jump]:
+    """Only code that reaches into the simulator can cause one."""
+    top = (track.robot.max_speed or 1.0) * (1.1 + 6 * track.motor_noise)
+    top *= 1 + stance_of(track.robot).droop * math.sin(track.tilts.max(initial=0.0))
+    top *= math.sqrt(2) if track.robot.drive is Drive.OMNI else 1
+    is_jump = abs(track.speeds[: track.last + 1]) > top + _SCRAPE / track.cycle_time
+    is_jump[[cycle for cycle in track.shoves if cycle <= track.last]] = True
+    spans = scipy.ndimage.find_objects(scipy.ndimage.label(is_jump)[0])
+    return [Jump(span.start - 1, span.stop - 1) for (span,) in spans]
+
+
+def _jumps_of_real(track: Track) -> Iterator[Jump]:
     if not len(cycles := _arrivals(track)):
         return
     places, headings = track.places[cycles], track.poses[cycles, 2]
@@ -77,5 +101,7 @@ def jumps(track: Track) -> Iterator[Jump]:
 
 MEASURES: dict[str, Measure] = {
     "pose_gaps": lambda track: len([*gaps(track)]) if is_tracked(track) else None,
-    "pose_jumps": lambda track: len([*jumps(track)]) if is_tracked(track) else None,
+    "pose_jumps": lambda track: (
+        len(jumps(track)) if is_tracked(track) or _is_simulated(track) else None
+    ),
 }

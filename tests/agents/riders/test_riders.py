@@ -12,10 +12,10 @@ from simagents.chairs import INTELLWHEELS
 from simagents.riders.route import Route
 from simagents.riders.tremor import Tremor
 from simprotocol import Briefing, Goal, InputError, Lab, Measures, Parameters
-from simserver.experiments.batch.sweep import with_choice
 from simserver.reports.summary import describe
 from simserver.runner.running import play
 from simserver.scenarios.loading import driven_by, load_scenario, parse_scenario
+from simserver.scenarios.sweep import with_choice
 
 RIDERS = "joystick-rider", "head-array", "sip-and-puff", "scanning-switch"
 

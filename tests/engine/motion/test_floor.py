@@ -31,7 +31,7 @@ def test_a_chair_climbs_what_it_can_and_no_more(name, as_wall):
 
 
 @pytest.mark.parametrize("heading", [0, 30, 75, 180])
-@pytest.mark.parametrize(("depth", "falls"), [(0.1, False), (0.15, True), (3, True)])
+@pytest.mark.parametrize(("depth", "falls"), [(0.06, False), (0.07, True), (3, True)])
 def test_a_drop_is_a_fall_from_any_side(heading, depth, falls):
     simulation = on_floors(MID, level(4, 0, 20, 20, -depth), start=(3.2, 5, heading))
     body = drive(simulation, 10, -0.6 if heading == 180 else 0.8)
@@ -64,7 +64,8 @@ def test_a_wheel_cannot_rest_beyond_an_edge():
 
 
 def test_a_step_that_was_descended_may_be_too_high_to_climb_back():
-    simulation = on_floors(MID, level(4, 0, 20, 20, -0.08))
+    chair = replace(MID, chassis=replace(MID.chassis, drop=0.1))
+    simulation = on_floors(chair, level(4, 0, 20, 20, -0.08))
     assert drive(simulation, 4.6, 0.5)["x"] > 4
     body = drive(simulation, 5, -0.5)
     assert body["x"] > 3.6 and body["collision"]
@@ -85,7 +86,7 @@ def test_a_ramps_side_is_a_kerb_only_where_it_is_high():
 
 def test_too_steep_a_slope_spins_the_wheels():
     body = drive(on_floors(MID, slope(15, box=(4, 0, 20, 20))), 10, 1)
-    assert math.degrees(body["pitch"]) == approx(12, abs=1.5)
+    assert 7.5 < math.degrees(body["pitch"]) < 10
     assert body["x"] < 4.5 and body["left_rolled"] > 7
 
 
@@ -98,8 +99,26 @@ def test_braking_downhill_tips_a_chair_whose_mass_is_far_forward():
         assert drive(simulation, 3, 0)["mishap"] == mishap
 
 
-def test_a_body_without_a_chassis_follows_the_floor_but_climbs_no_wall():
+def test_a_chair_that_states_no_limits_has_the_typical_ones():
     chair = MODELS["intellwheels"]
+    for height, collisions in ((0.05, 0), (0.06, 1)):
+        step, sill = level(4, 0, 20, 20, height), Wall.box(4, 0, 4.1, 20, height)
+        assert drive(on_floors(chair, step), 8, 1)["collisions"] == collisions
+        assert drive(on_floors(chair, walls=[sill]), 8, 1)["collisions"] == collisions
+    assert drive(on_floors(chair, level(4, 0, 20, 20, -0.07)), 8, 1)["mishap"] == FELL
+    assert drive(on_floors(chair, slope(7, box=(4, 0, 20, 20))), 12, 1)["x"] > 6
+    assert drive(on_floors(chair, slope(10, box=(4, 0, 20, 20))), 12, 1)["x"] < 4.2
+
+
+@pytest.mark.parametrize(("bottom", "overlap"), [(0.7, 0.42), (1.2, 0.55), (1.31, None)])
+def test_a_chair_that_states_no_shape_has_a_rider(bottom, overlap):
+    chair, top = MODELS["intellwheels"], Wall(Wall.box(4, 0, 6, 20).corners, 2, bottom=bottom)
+    x = drive(on_floors(chair, walls=[top]), 12, 1)["x"]
+    assert x == approx(4 - chair.extent[0] + overlap, abs=0.05) if overlap else x > 6
+
+
+def test_a_box_follows_the_floor_but_climbs_no_wall():
+    chair = replace(MODELS["intellwheels"], kind="Box")
     body = drive(on_floors(chair, slope(5, box=(3, 0, 20, 20))), 8, 1)
     assert math.degrees(body["pitch"]) == approx(5)
     assert body["x"] == approx(drive(on_floors(chair), 8, 1)["x"])

@@ -1,5 +1,6 @@
 """`--vary KEY=A,B`: the combinations that it asks for, and a scenario's data with one applied."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
@@ -11,14 +12,14 @@ import yaml
 
 from simprotocol import InputError
 from simprotocol.errors import advice, quoted
-from simserver.scenarios.loading import Scenario, parse_scenario
-from simsupport.yamlfile import Document, compose
+from simserver.scenarios.loading import Scenario, driven_by, parse_scenario, with_model
+from simsupport.yamlfile import OPTIONS, Document, compose
 
 Choice = Mapping[str, str]  # a value for each key, both as the user wrote them
 
 MAX_CHOICES = 10_000
 
-_DRIVER = ("agent", "command", "options", "assistance")
+_DRIVER = ("agent", "command", "options", "assistance", "assistance_options")
 
 
 def choices(words: Sequence[str]) -> list[Choice]:
@@ -85,6 +86,26 @@ def blaming_choice(scenario: Scenario, choice: Choice) -> Iterator[None]:
         raise InputError(cause, file=scenario.path) from None
 
 
+def choice_of(settings: Mapping[str, Any]) -> Choice:
+    """Gives Python's values as a user would write them after `--set`."""
+
+    def plain(value: Any) -> Any:  # numpy's numbers and arrays, and paths
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    lists = {key: json.loads(json.dumps([value], default=plain)) for key, value in settings.items()}
+    texts = {k: yaml.safe_dump(v, default_flow_style=True, width=inf) for k, v in lists.items()}
+    return one_choice([f"{key}={text.strip()[1:-1]}" for key, text in texts.items()])
+
+
+def as_asked(scenario: Scenario, agent: str | None, model: str | None, choice: Choice) -> Scenario:
+    """Applies `--model`, `--agent` and `--set`, in that order."""
+    scenario = driven_by(with_model(scenario, model), agent)
+    if not choice:
+        return scenario
+    with blaming_choice(scenario, choice):
+        return with_choice(scenario, choice)[0]
+
+
 def with_choice(scenario: Scenario, choice: Choice) -> tuple[Scenario, str]:
     """The scenario and its text. Values come after `--agent`, so they may be that one's options."""
     data = deepcopy(scenario.document.data)
@@ -107,7 +128,7 @@ def varied(data: Any, choice: Choice) -> Any:
 def _assign(holder: Any, key: str, text: str, section: str) -> None:
     places, rest = _places(holder, key, keeps_case=section == "options")
     for place in places:
-        inner = "options" if place == "options" else section  # There, YAML types the values.
+        inner = "options" if place in OPTIONS else section  # There, YAML types the values.
         if not rest:
             holder[place] = Document(f"{inner}: {text}").data[inner]
             continue
