@@ -16,6 +16,7 @@ from simprotocol import Actions, Briefing, Goal, InputError, Measures, Robot
 from simprotocol.errors import quoted
 from simprotocol.messages.actions import Drivetrain, drivetrain_of, joystick_speeds
 from simprotocol.messages.readings import LINE_POINTS
+from simprotocol.messages.sensors import period_of
 from simsupport.geometry import wrap
 from simsupport.jit import Record, Records, helper
 
@@ -45,6 +46,7 @@ class Feature(NamedTuple):
     form: int = RATIO
     scale: float = 1.0  # The numbers are first divided by this.
     blank: float = 0.0  # what stands for them without a reading
+    period: int = 1  # A reading holds for so many cycles.
 
 
 # The course is made from these four numbers, which come first among the readings.
@@ -62,16 +64,21 @@ def features_of(briefing: Briefing) -> Iterator[Feature]:
     yield Feature("collision")
     for cone in robot.cones:
         scale = min(cone.range or HORIZON, HORIZON)
-        yield Feature("cones", cone.id, first=1, scale=scale, blank=1.0)
+        yield Feature("cones", cone.id, first=1, scale=scale)  # A silent one shows no room.
     for id in range(parameters.beacon_count if parameters.beacon else 0):
         yield Feature("beacons", id, wire_unit=DEGREES, form=COS)
         yield Feature("beacons", id, wire_unit=DEGREES, form=SIN)
     if robot.line_sensor:
         yield Feature("line", length=LINE_POINTS)
     for laser in robot.lasers:
-        scale = min(laser.max_range, HORIZON)
+        scale, period = min(laser.max_range, HORIZON), period_of(laser.rate, parameters.cycle_time)
         yield Feature(
-            "lasers", laser.id, length=laser.samples, wire_unit=MILLIMETRES, scale=scale, blank=1.0
+            "lasers",
+            laser.id,
+            length=laser.samples,
+            wire_unit=MILLIMETRES,
+            scale=scale,
+            period=period,
         )
     for magnetometer in robot.magnetometers:
         yield Feature("magnetometers", magnetometer.id, form=TANH, scale=5.0)
@@ -128,7 +135,7 @@ def blank_record(dtype: np.dtype[Any]) -> Record:
 
 @helper
 def observe(spec: ObservationSpec, memory: Record, time: int, readings: Any, seen: Any) -> None:
-    """Fills `seen`. `readings` has the numbers of POSE and of the features, or NaN for each."""
+    """Updates `seen`. `readings` has the numbers of POSE and of the features, or NaN for each."""
     for index in range(_COURSE):
         seen[index] = 0.0
     x, y, heading = readings[0], readings[1], readings[2]
@@ -140,8 +147,9 @@ def observe(spec: ObservationSpec, memory: Record, time: int, readings: Any, see
     source, target = _POSE_LENGTH, _COURSE
     for feature in spec.features:
         form, scale, blank = feature.form, feature.scale, feature.blank
-        for index in range(feature.length):
-            seen[target + index] = _scaled(readings[source + index], form, scale, blank)
+        if time % feature.period == 0 or not math.isnan(readings[source]):
+            for index in range(feature.length):
+                seen[target + index] = _scaled(readings[source + index], form, scale, blank)
         source += feature.length
         target += feature.length
 

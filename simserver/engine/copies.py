@@ -13,7 +13,9 @@ import numpy as np
 from simserver.engine.data import Data
 from simserver.engine.motion.step import Bounds, move
 from simserver.engine.noise import stream
-from simserver.engine.sensors.sensor_set import KINDS, apply_delays
+from simserver.engine.sensors.failures import apply_delays, apply_failures
+from simserver.engine.sensors.kind import is_due
+from simserver.engine.sensors.sensor_set import KINDS
 from simserver.engine.space.body_cells import new_body_cells, sort_bodies
 from simserver.engine.space.cells import Cells
 from simserver.engine.space.moving_walls import move_walls
@@ -30,7 +32,9 @@ class Worlds(NamedTuple):
     times: Array
     bodies: Records
     numbers: Array
-    delays: Records
+    delays: Records  # These two are the same for all worlds,
+    failures: Records
+    memories: Array  # and this is what they keep of each.
     walls: Walls  # with a row for each world, or one for all
     # For each kind of sensor: a tuple as long as its place in KINDS, so that its type tells which
     # kernel to call; the sensors; and that kernel's inputs in the original.
@@ -53,10 +57,15 @@ class Copies:
         self.times = np.full(count, UNBORN)
         self.bodies = self._copy(data.bodies, [(each, "motors") for each in data.members])
         self._numbers = np.zeros((count, len(data.sensors.numbers)))
-        self._delays = self._copy(data.sensors.delays[data.sensors.delays["body"] == member.index])
         self._sensors: dict[int, Records] = {}  # by their kind's place in KINDS
         start = data.sensors.starts[member.index]
         names = {start + channel.span.start: channel.name for channel in member.layout.channels}
+        read = [start + c.span.start for c in member.layout.channels if c.reading.field in fields]
+        self._delays, self._failures = (
+            rows[np.isin(rows["slot"], read)]
+            for rows in (data.sensors.delays, data.sensors.failures)
+        )
+        self._memories = np.zeros((count, len(data.sensors.memory)))
         for index, kind in enumerate(KINDS):
             sensors = data.sensors.of_kind(kind)
             if kind.field in fields and len(own := sensors[sensors["body"] == member.index]):
@@ -110,6 +119,8 @@ class Copies:
             self.bodies,
             self._numbers,
             self._delays,
+            self._failures,
+            self._memories,
             self._walls,
             calls,
             new_body_cells(len(scene.bodies)),
@@ -150,7 +161,8 @@ def step_world(worlds: Worlds, world: int) -> None:
     else:
         sort_bodies(scene.body_cells, scene.bodies, worlds.floor)
     _sense(worlds.calls, world, scene, out, time)
-    apply_delays(worlds.delays[world], out, time)
+    apply_delays(worlds.delays, out, time, worlds.memories[world])
+    apply_failures(worlds.failures, out, time, worlds.memories[world])
 
 
 @helper
@@ -177,7 +189,7 @@ def _sense(calls: Any, world: Any, scene: Any, out: Any, time: Any) -> Callable[
     def first_and_rest(calls: Any, world: int, scene: Scene, out: Array, time: int) -> None:
         sensors, inputs, start = calls[0][1][world], _in_scene(calls[0][2], scene), 0
         for end in range(len(sensors) + 1):
-            if end == len(sensors) or time % sensors[end].period:
+            if end == len(sensors) or not is_due(sensors[end], time):
                 if start < end:
                     sense(sensors[start:end], out, time, *inputs)
                 start = end + 1

@@ -17,6 +17,7 @@ from simserver.engine.space.scene import Scene, new_scene
 from simserver.engine.space.walls import index_walls
 from simserver.engine.talk.radio import RadioLinks
 from simserver.engine.talk.speech import Speech
+from simserver.world.faults import Fault
 from simserver.world.world import World
 from simsupport.jit import Array
 
@@ -28,6 +29,9 @@ class Data:
         self.world, self.walls, self.bounds = world, index_walls(world.lab), world.lab.bounds
         self.journals: list[Journal] = []
         self.has_stepped = False
+        # By Id. Both outlast a reset, and the faults also a change of agent.
+        self.faults: dict[int, tuple[Fault, ...]] = {}
+        self.stated: dict[int, Robot] = {}  # what agents are told, of bodies that differ from it
         self._clear(seed)
 
     def _clear(self, seed: int) -> None:
@@ -77,6 +81,13 @@ class Data:
         numbers, starts = self.sensors.numbers, self.sensors.starts
         return numbers[starts[member.index] : starts[member.index + 1]] if member else numbers
 
+    def as_stated(self, member: Member) -> Robot:
+        """All that any agent may be told of a body, with where it started."""
+        if stated := self.stated.get(member.robot.id):
+            x, y, heading = member.start.x, member.start.y, member.start.heading
+            return replace(stated, id=member.robot.id, x=x, y=y, heading=heading)
+        return member.placed
+
     def mounts_read_by(self, member: Member) -> list[Member]:
         mounts = (self._mounts.get(reads.name) for reads in member.robot.reads)
         return [mount for mount in mounts if mount and mount.robot.id not in self.removed]
@@ -100,8 +111,15 @@ class Data:
         self._enter(robot, pose, self.world_now())
         self.note("enter", robot.id)
 
+    def plan_faults(self, id: int, faults: tuple[Fault, ...]) -> None:
+        """They hold for the sensors that a robot with this Id gets from now on."""
+        self.faults[id] = faults
+        self.note("faults", id)
+
     def remove(self, id: int) -> None:
         self._remove(id)
+        self.faults.pop(id, None)
+        self.stated.pop(id, None)
         self.note("remove", id)
 
     def retire(self, id: int) -> None:
@@ -164,7 +182,7 @@ class Data:
 
     def _enter(self, robot: Robot, pose: Pose, world: World) -> Member:
         body = placed_body(self.walls, robot, pose, self.seed)
-        layout = self.sensors.add(robot, world, self.time)
+        layout = self.sensors.add(robot, world, self.time, self.faults.get(robot.id, ()))
         member = self.members[robot.id] = Member(robot, pose, len(self.members), layout, world)
         if robot.beacon is not None:
             self._beacon = member

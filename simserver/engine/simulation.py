@@ -96,7 +96,7 @@ class Simulation:
         news: dict[str, Any] = {}
         if member.robot.reads:
             news["mounts"] = {
-                mount.robot.name: Readings(mount.placed, self._sensed_by(mount, {}))
+                mount.robot.name: Readings(data.as_stated(mount), self._sensed_by(mount, {}))
                 for mount in data.mounts_read_by(member)
             }
         if member.heard:

@@ -145,10 +145,11 @@ def _held_after(
     return orders, drawings
 
 
-def _described(text: str, channels: list[tuple[str, int, int, int]]) -> Described:
+def _described(text: str, channels: list[list[Any]]) -> Described:
     layout, start = [], 0
-    for tag, id, size, period in channels:
+    for tag, id, size, period, *pairs in channels:
         span = slice(start, start + size)
-        layout.append(Channel(_READINGS[tag], id, span, tag, False, max(period, 1)))
+        silences = tuple(range(first, end) for first, end in pairs)
+        layout.append(Channel(_READINGS[tag], id, span, tag, False, max(period, 1), silences))
         start += size
     return Described(from_xml(Robot, text), Layout(layout), start)

@@ -8,6 +8,7 @@ from mcap.writer import Writer
 
 from simprotocol import Actions, Robot
 from simprotocol.binding.message import write
+from simprotocol.wire.layout import Channel
 from simserver.engine.simulation import Simulation
 from simserver.judging.outcome import Outcome
 from simserver.recording import foxglove, outcomes
@@ -44,6 +45,8 @@ class Recorder:
         parts = {"lab": world.lab, "grid": world.grid, "parameters": world.parameters}
         first = {WORLD_TOPIC: _json(head | parts), "/lab": foxglove.lab_message(world.lab)}
         output.do(lambda: self._begin(first))
+        for id in simulation.data.faults:
+            self.note("faults", id)
         for id in simulation.data.members:
             self.note("enter", id)
         for id in sorted(simulation.data.removed):
@@ -53,11 +56,9 @@ class Recorder:
         details: tuple[Any, ...] = (actions,) if actions else ()
         if event in ("enter", "refit"):
             member = self._simulation.data.members[id]
-            channels = [
-                (c.reading.tag, c.id, c.span.stop - c.span.start, c.period)
-                for c in member.layout.channels
-            ]
-            details = member.robot, member.start, channels
+            details = member.robot, member.start, list(map(_entry_of, member.layout.channels))
+        elif event == "faults":
+            details = self._simulation.data.faults[id]
         self._events.append((event, id, *details))
 
     def before_step(self) -> None:
@@ -124,6 +125,12 @@ class Recorder:
         # The writer's own flush would write past the footer.
         self._output.flush = self._output.file.flush
         self._writer.finish()
+
+
+def _entry_of(channel: Channel) -> tuple[Any, ...]:
+    silences = [(silence.start, silence.stop) for silence in channel.silences]
+    size = channel.span.stop - channel.span.start
+    return channel.reading.tag, channel.id, size, channel.period, *silences
 
 
 def _json(data: dict[str, Any]) -> bytes:

@@ -12,6 +12,7 @@ from simserver.engine.data import Data
 from simserver.engine.simulation import Simulation
 from simserver.recording.format import this_release
 from simserver.recording.reader import Cycle, Recording, from_xml
+from simserver.world.faults import Fault
 
 _SENSED = ("collision", "collisions", "stale")  # A body moves the same, whatever these say.
 
@@ -57,6 +58,8 @@ def _repeat(simulation: Simulation, event: str, id: int, *details: Any) -> None:
             simulation.data.refit(id, from_xml(Robot, robot))
         case "act", (actions,):
             simulation.act(id, from_xml(Actions, actions))
+        case "faults", faults:
+            simulation.data.plan_faults(id, tuple(Fault(*fault) for fault in faults))
         case "remove", _:
             simulation.remove(id)
         case "retire", _:

@@ -6,14 +6,20 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from simprotocol import BodyType, LinkError, Refused, Robot
+from simprotocol import BodyType, InputError, LinkError, Refused, Robot
 from simprotocol.client.agent import drive_all
 from simprotocol.messages.viewing import MAX_VERDICT
 from simserver.judging.verdict import judge
 from simserver.reports.summary import describe
 from simserver.runner.commands import Command
 from simserver.runner.monitor import Monitor
-from simserver.runner.setup import Participant, Setup, warn_of_dropped_sensors, with_overrides
+from simserver.runner.setup import (
+    Participant,
+    Setup,
+    no_better_than,
+    warn_of_dropped_sensors,
+    with_overrides,
+)
 from simserver.runner.supervision import STARTUP, AgentFailure, Supervisor
 from simserver.server.client import local_host
 from simserver.server.requests import brief
@@ -28,16 +34,28 @@ _POLL = 0.02
 def reservations_of(setup: Setup) -> dict[int, Reservation]:
     def body_for(participant: Participant, own: Robot) -> Robot:
         if not participant.is_remote:
-            return participant.robot
+            return participant.briefing.robot
         warn_of_dropped_sensors(participant.entry, own)
+        own = no_better_than(setup.simulation.world.parameters, own)
         return with_overrides(participant.entry, own)
+
+    def actual_for(participant: Participant, stated: Robot) -> Robot:
+        try:
+            return setup.actual_of(participant.id - 1, stated)
+        except InputError as error:  # Its cause would tell the agent what is hidden.
+            log.warning("%s", error)
+            raise InputError(
+                "the scenario needs other sensors than these; the server's log says which"
+            ) from None
 
     def kept(robot: Robot) -> Reservation:
         briefing = replace(brief(setup.simulation.data, robot.id), lab=setup.scenario.stated_lab)
         return Reservation(briefing, lambda _: robot)
 
     return {
-        participant.id: Reservation(participant.briefing, partial(body_for, participant))
+        participant.id: Reservation(
+            participant.briefing, partial(body_for, participant), partial(actual_for, participant)
+        )
         for participant in setup.participants
     } | {robot.id: kept(robot) for crowd in setup.crowds for robot in crowd.robots}
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import Any
 
 from simagents.bodies import altered, with_sensors_of
 from simagents.catalog import ASSISTANCES, BUNDLED, Adapted, make_agent, make_assistance
@@ -13,28 +14,31 @@ from simagents.chairs import INTELLWHEELS, warn_of_curve
 from simagents.claims import Claims, with_arrays
 from simagents.hardware.modes import OnChair
 from simagents.shared import Assistance, Assisted
-from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Robot
+from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Parameters, Robot
 from simprotocol.errors import advice, printable, quoted
 from simprotocol.messages.robot import EQUIPMENT
 from simserver.contest.referee import new_simulation
+from simserver.engine.sensors.sensor_set import sensors_of
 from simserver.engine.simulation import Simulation
 from simserver.runner.crowd import WalkingCrowd
 from simserver.runner.emulator import EmulatedChair, SteppedChair
 from simserver.runner.recorded import RecordedCrowd
 from simserver.runner.supervision import STARTUP, Supervised, Supervisor
+from simserver.scenarios.imperfections import actual_body, check_fault
 from simserver.scenarios.loading import Scenario, assistance_folder, blaming
 from simserver.scenarios.spec import Entry
 from simserver.server.requests import brief
 from simsupport.warmup import putting_off
 
 _STAND_IN = Robot("stand-in", radius=0.01)  # until another program says what body it has
+_EXACT = Parameters()
 
 
 @dataclass
 class Participant:
     id: int
     entry: Entry
-    robot: Robot
+    robot: Robot  # as it truly is; its agent knows only `briefing.robot`
     briefing: Briefing
     agent: Supervised | None = None
     chair: EmulatedChair | None = None
@@ -66,7 +70,7 @@ class Setup:
             with blaming(scenario.path, scenario.document, "recorded_people", index):
                 self.crowds.append(RecordedCrowd(people, self.simulation, scenario))
 
-    def blaming(self, index: int, *keys: str) -> AbstractContextManager[None]:
+    def blaming(self, index: int, *keys: str | int) -> AbstractContextManager[None]:
         if index == self.scenario.driven and keys in (("agent",), ("command",)):
             return nullcontext()  # It came from --agent, and the file's line names another.
         return blaming(self.scenario.path, self.scenario.document, "robots", index, *keys)
@@ -96,24 +100,42 @@ class Setup:
         with self._supervisor.calling(entry.name, STARTUP):
             return make_assistance(name, assistance_folder(name, self.scenario.path))
 
+    def actual_of(self, index: int, stated: Robot) -> Robot:
+        """What a body truly is. It must have each sensor that `actual` and `faults` name."""
+        entry, world, robot = self.scenario.spec.robots[index], self.simulation.world, stated
+        if entry.actual:
+            with self.blaming(index, "actual"):
+                robot = actual_body(stated, entry.actual, world)
+        for number, fault in enumerate(entry.faults):
+            with self.blaming(index, "faults", number):
+                check_fault(fault, sensors_of(world.complete(robot), world))
+        return robot
+
     def _add(self, index: int, entry: Entry) -> Participant:
         id, simulation = index + 1, self.simulation
         with self.blaming(index, "options" if entry.options else "agent"):
             agent = self._agent(entry)
         with self.blaming(index, "body"):
-            robot = replace(body_of(entry, agent), id=id)
+            robot = replace(body_of(entry, agent, simulation.world.parameters), id=id)
             if agent and (entry.agent or "").lower() not in BUNDLED:
                 warn_of_dropped_sensors(entry, getattr(agent, "registration", INTELLWHEELS))
             names = [other.name for other in self.scenario.spec.robots]
             for name in (mount.name for mount in robot.reads if mount.name not in names):
                 raise InputError(f"there is no mount {quoted(name)} to read; {advice(name, names)}")
-        with self.scenario.placing(index, robot, simulation.seed):
-            simulation.add(replace(robot, type=BodyType.REAL) if entry.hardware else robot)
+        if entry.hardware:
+            robot = replace(robot, type=BodyType.REAL)
+        actual = self.actual_of(index, robot) if agent or _is_body_known(entry) else robot
+        if entry.faults:
+            simulation.data.plan_faults(id, tuple(entry.faults))
+        with self.scenario.placing(index, actual, simulation.seed):
+            simulation.add(actual)
+            if entry.actual:
+                simulation.data.stated[id] = simulation.world.complete(robot)
             briefing = replace(
                 brief(simulation.data, id), lab=self.scenario.stated_lab, goals=tuple(entry.goals)
             )
         warn_of_curve(briefing.robot, briefing.parameters.cycle_time)
-        participant = Participant(id, entry, briefing.robot, briefing)
+        participant = Participant(id, entry, simulation.data.members[id].placed, briefing)
         self._equip(participant, agent)
         return participant
 
@@ -133,7 +155,7 @@ class Setup:
                 )
         if agent:
             participant.report = getattr(agent, "report", None)
-            agent = Adapted(agent, participant.robot)
+            agent = Adapted(agent, briefing.robot)
             if entry.assistance or hardware:  # The server never sees such a rider's orders.
                 with self.blaming(participant.id - 1, "assistance"):
                     agent = participant.assisted = Assisted(agent, self.assistance(entry))
@@ -167,10 +189,39 @@ def let_act(agents: dict[int, Supervised], simulation: Simulation) -> None:
             simulation.act(id, agent.act(measures))
 
 
-def body_of(entry: Entry, agent: Agent | None) -> Robot:
+def _is_body_known(entry: Entry) -> bool:
+    """Whether the file alone says what sensors it has."""
+    return not (entry.agent or entry.command) or bool(entry.model and not entry.own_sensors)
+
+
+def no_better_than(parameters: Parameters, own: Robot) -> Robot:
+    """An agent's registration, without any delay or noise that is less than the run's."""
+    least = {
+        "delay": parameters.obstacle_latency * parameters.cycle_time,
+        "noise": parameters.distance_noise,
+    }
+
+    def held(sensor: Any) -> Any:
+        for key, bound in least.items():
+            if (value := getattr(sensor, key, None)) is not None and value < bound:
+                sensor = replace(sensor, **{key: None})
+        return sensor
+
+    return replace(
+        own,
+        cones=tuple(map(held, own.cones)),
+        lasers=tuple(map(held, own.lasers)),
+        depth_cameras=tuple(map(held, own.depth_cameras)),
+    )
+
+
+def body_of(entry: Entry, agent: Agent | None, parameters: Parameters = _EXACT) -> Robot:
+    """The body as its agent is told it."""
     if agent:
         own = getattr(agent, "registration", INTELLWHEELS)
-        return with_overrides(entry, own, is_trusted=(entry.agent or "").lower() in BUNDLED)
+        if (entry.agent or "").lower() in BUNDLED:
+            return with_overrides(entry, own, is_trusted=True)
+        return with_overrides(entry, no_better_than(parameters, own))
     if entry.agent or entry.command:  # Not known yet.
         return with_overrides(entry, _STAND_IN)
     return with_overrides(entry, Robot("box", kind=None if entry.model else Kind.BOX))

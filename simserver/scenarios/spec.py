@@ -33,6 +33,7 @@ from simprotocol import (
 from simprotocol.binding.values import COUNT, NAME, Choice, Number, Several
 from simprotocol.errors import FieldError
 from simprotocol.messages.lab import WALL_HEIGHT
+from simserver.scenarios.imperfections import Actual, FaultSpec
 from simserver.scenarios.metrics import METRICS
 from simserver.scenarios.people import MOST_PEOPLE, Crowd, RecordedPeople
 from simsupport.sections import (
@@ -277,6 +278,8 @@ class Entry(Section):
     own_sensors: bool = Field(False, description="Whether the model takes its agent's sensors")
     sensor_faults: bool = Field(False, description="Whether its sensors have typical faults")
     body: Body | None = None
+    actual: Actual | None = Field(None, description="What is true of its body, but is not told")
+    faults: list[FaultSpec] = Field([], max_length=100, description="Sensors that fail, and when")
     start: PoseSpec
     goals: list[GoalSpec] = Field([], max_length=1000)
     leaves: bool = Field(False, description="Whether it is taken off the floor on arrival")
@@ -318,6 +321,8 @@ class Entry(Section):
             raise FieldError(
                 "own_sensors", "needs a model; without one the whole body is the agent's"
             )
+        if self.faults and self.hardware:
+            raise FieldError("faults", "cannot stand beside hardware, whose sensors are its own")
         for key in ("options", "assistance", "hardware"):
             if getattr(self, key) and (self.is_remote or not self.agent):
                 raise FieldError(key, "needs a bundled agent or a Python class")

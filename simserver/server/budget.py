@@ -10,6 +10,7 @@ from simprotocol import Actions, BodyType, InputError, Robot
 from simprotocol.messages.robot import MAX_ID
 from simserver.engine.data import Data
 from simserver.engine.motion.motors import MAX_PARTS
+from simserver.engine.sensors.sensor_set import numbers_held
 from simsupport.jit import Array
 from simsupport.stance import reach_of
 
@@ -30,6 +31,7 @@ PIXELS = Limit(2_000_000, "camera pixels a cycle", "ask for fewer or smaller pic
 LISTED = Limit(200_000, "bodies listed a cycle", "lower Most")
 LOOKS = Limit(100_000_000, "walls, bodies and magnets in range", "ask for fewer or shorter sensors")
 CHECKS = Limit(200_000, "contact checks a cycle", "make the body thicker or slower")
+DELAYED = Limit(20_000_000, "numbers held back", "ask for less Delay, or fewer beams or pixels")
 RADIOS = Limit(500, "radios", "leave the radio out")
 
 
@@ -43,6 +45,7 @@ class _Cost(NamedTuple):
     looks_a_body: float = 0  # and for each body on the floor
     checks: float = 0
     radios: float = 0
+    delayed: float = 0
 
 
 class Budget:
@@ -107,6 +110,7 @@ class Budget:
             LOOKS: own.looks + own.looks_a_body * len(ids),
             CHECKS: own.checks,
             RADIOS: own.radios,
+            DELAYED: own.delayed,
         }
 
     def _stride(self, robot: Robot) -> float:
@@ -135,6 +139,7 @@ class Budget:
             fans + searches,
             _checks(robot, self._data.world.parameters.cycle_time),
             bool(robot.radio),
+            numbers_held(robot, self._data.world),
         )
 
 

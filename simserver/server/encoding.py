@@ -30,17 +30,27 @@ def encode_measures(data: Data, member: Member, phase: Phase, waited: float = 0.
     if member.heard or member.robot.radio:
         news = write_news(member.heard, member.packets, member.neighbours)
     if member.robot.reads:
-        news += b"".join(encode_readings(data, m, phase) for m in data.mounts_read_by(member))
+        news += b"".join(_mount(data, mount, phase) for mount in data.mounts_read_by(member))
     if data.world.parameters.score_sensor:
         news += f"<Score{data.score(member).attributes()}/>".encode()
     return in_dialect(_measures(data, member, phase, news, waited), data.world.profile)
 
 
 def encode_readings(data: Data, member: Member, phase: Phase, news: bytes = b"") -> bytes:
-    """For someone other than its own agent."""
+    """For a viewer, who sees the body as it truly is."""
     member.description = member.description or write(member.placed).encode()
-    measures = _measures(data, member, phase, news, 0.0)
-    return b"<Readings>%b%b</Readings>" % (member.description, measures[:-1])
+    return _readings(member.description, _measures(data, member, phase, news, 0.0))
+
+
+def _mount(data: Data, mount: Member, phase: Phase) -> bytes:
+    if mount.robot.id not in data.stated:
+        return encode_readings(data, mount, phase)
+    description = write(data.as_stated(mount)).encode()
+    return _readings(description, _measures(data, mount, phase, b"", 0.0))
+
+
+def _readings(description: bytes, measures: bytes) -> bytes:
+    return b"<Readings>%b%b</Readings>" % (description, measures[:-1])
 
 
 def _measures(data: Data, member: Member, phase: Phase, news: bytes, waited: float) -> bytes:

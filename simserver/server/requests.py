@@ -17,7 +17,7 @@ from simserver.server.views import grid_in_use
 def brief(data: Data, id: int) -> Briefing:
     member = data.members[id]
     seed = stream(data.seed, id, "agent") >> 32
-    return Briefing(member.placed, member.world.parameters, member.world.lab, seed=seed)
+    return Briefing(data.as_stated(member), member.world.parameters, member.world.lab, seed=seed)
 
 
 class Answer:

@@ -28,6 +28,7 @@ class Reservation:
 
     briefing: Briefing
     body_for: Callable[[Robot], Robot]  # from its agent's registration to the body that it gets
+    actual_for: Callable[[Robot], Robot] | None = None  # from that to what it truly is
     is_open: bool = False  # to an agent of any name
     was_taken: bool = False
     verdict: str | None = None  # for viewers, once the scenario has ended
@@ -136,12 +137,15 @@ class Roster:
         id = self._own_robot(robot, now)
         reservation = self.reservations.get(id or 0)
         body = reservation.body_for(robot) if reservation else robot
-        if not self.is_ready_for(body):
+        actual = reservation.actual_for(body) if reservation and reservation.actual_for else body
+        if not self.is_ready_for(actual):
             raise NotReady
         if id is None:
             return self._add(body), True
         self._budget.check(body, instead_of=id)
-        self._data.refit(id, body)
+        self._data.refit(id, actual)
+        if actual is not body:
+            self._data.stated[id] = self._data.world.complete(body)
         self.boxes.discard(id)
         if reservation:
             reservation.was_taken = True

@@ -1,7 +1,8 @@
-"""The typical faults of sensors. docs/model.md says which were measured and which assumed."""
+"""The faults of sensors. docs/model.md says which typical ones were measured and which assumed."""
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from simprotocol import Cone, GpsFaults, Imu, Laser, Robot
 
@@ -15,6 +16,19 @@ _IMU = {
     "force_bias": 0.05,
     "rate_bias": math.radians(0.1),
 }
+
+
+class Fault(NamedTuple):
+    """A sensor that fails at a given time. Recordings hold these fields, in this order."""
+
+    sensor: str  # a field of Measures
+    id: int | None  # None is all of them
+    kind: str  # frozen or silent
+    at: float  # seconds
+    duration: float | None  # None is to the end
+
+    def strikes(self, sensor: str, id: int) -> bool:
+        return self.sensor == sensor and self.id in (None, id)
 
 
 def with_typical_faults(robot: Robot) -> Robot:
@@ -42,7 +56,7 @@ def _cone(cone: Cone, robot: Robot) -> Cone:
 
 def _laser(laser: Laser) -> Laser:
     dropouts = max(laser.dropouts or 0.0, _LOST_RETURNS)
-    return replace(laser, noise=max(laser.noise, _LASER_NOISE), dropouts=dropouts)
+    return replace(laser, noise=max(laser.noise or 0.0, _LASER_NOISE), dropouts=dropouts)
 
 
 def _gps(stated: GpsFaults) -> GpsFaults:

@@ -1,9 +1,12 @@
 """The fixed part of a run."""
 
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
-from simprotocol import Grid, Lab, Parameters, Robot
+from simprotocol import DepthCamera, Grid, Lab, Laser, Parameters, Robot
 from simserver.world.profile import WHEELCHAIR, Profile
+
+Scanner = TypeVar("Scanner", Laser, DepthCamera)
 
 
 @dataclass(frozen=True)
@@ -31,4 +34,15 @@ class World:
         object.__setattr__(self, "parameters", told)
 
     def complete(self, robot: Robot) -> Robot:
+        if robot.lasers or robot.depth_cameras:
+            robot = replace(
+                robot,
+                lasers=tuple(map(self._with_noise, robot.lasers)),
+                depth_cameras=tuple(map(self._with_noise, robot.depth_cameras)),
+            )
         return self.profile.complete(robot, self.parameters.cycle_time)
+
+    def _with_noise(self, sensor: Scanner) -> Scanner:
+        if sensor.noise is None:
+            return replace(sensor, noise=self.parameters.distance_noise)
+        return sensor

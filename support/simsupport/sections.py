@@ -92,7 +92,10 @@ Positive = Annotated[float, reader(Number(0, above=True)), NUMBER]
 
 
 @cache
-def section_for(message: type[Message], *left_out: str) -> type[Section]:
+def section_for(
+    message: type[Message], *left_out: str, amends: tuple[str, ...] = (), is_partial: bool = False
+) -> type[Section]:
+    """The children in `amends` stay partial sections, which need no key, and are not built."""
     form = form_of(message)
     fields: dict[str, Any] = {}
     for name, binding in form.bindings.items():
@@ -102,14 +105,24 @@ def section_for(message: type[Message], *left_out: str) -> type[Section]:
             annotation = of_kind(binding.kind)
         else:
             assert isinstance(binding, Child)
-            annotation = built(binding.type)
+            if name in amends:
+                annotation = section_for(cast(Any, binding.type), is_partial=True)
+            else:
+                annotation = built(binding.type)
             if isinstance(binding, Children):
                 annotation = list[annotation]  # type: ignore[valid-type]
-        fields[name] = annotation, ... if name in form.required else None
-    section: type[Section] = create_model(message.__name__, __base__=Section, **fields)
-    section.__qualname__ = "_".join(["Section", message.__name__, *left_out])
+                if name in amends:  # so that a key such as `lasers.delay` needs no list
+                    annotation = Annotated[annotation, BeforeValidator(_as_list)]
+        fields[name] = annotation, ... if name in form.required and not is_partial else None
+    title = f"{message.__name__}Changes" if amends or is_partial else message.__name__
+    section: type[Section] = create_model(title, __base__=Section, **fields)
+    section.__qualname__ = "_".join(["Section", title, *left_out])
     globals()[section.__qualname__] = section  # where pickle looks for it
     return section
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, dict) else value
 
 
 def built(message: type[Message]) -> Any:

@@ -27,7 +27,7 @@ class Foreground:
             (body_rays(laser) @ (turn, 1j * turn, 0)).view(float).reshape(-1, 2)
         )  # from above
         self._step = laser.fov / max(laser.samples - 1, 1)
-        self._slack = 0.04 + 4 * laser.noise
+        self._slack = 0.04 + 4 * (laser.noise or 0.0)
         self._far, self._votes = np.zeros(laser.samples), np.zeros(laser.samples, int)
 
     def discs(self, scan: Sequence[float], radius: float) -> list[tuple[complex, int]]:
@@ -39,7 +39,7 @@ class Foreground:
         beams = np.flatnonzero(is_hit & ~is_background & (self._walls.at(points) > self._slack))
         places, rays = points @ (1, 1j), self._rays @ (1, 1j)
         middles = places + rays * radius * np.pi / 4  # The beams show a disc's near side.
-        gap = radius + 2 * laser.noise + self._step * ranges[beams[1:]] / 2
+        gap = radius + 2 * (laser.noise or 0.0) + self._step * ranges[beams[1:]] / 2
         found = []
         for group in np.split(beams, np.flatnonzero(abs(np.diff(places[beams])) > gap) + 1):
             if not len(group):

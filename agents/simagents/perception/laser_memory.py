@@ -50,14 +50,14 @@ class LaserMemory:
         ends = self._origin + self._rays * ranges[:, None]
         is_lost = ranges >= laser.max_range - 0.001
         rises = self._above_floor(localizer, ends)
-        doubt = 4 * laser.noise * np.abs(self._rays[:, 2])
+        doubt = 4 * (laser.noise or 0.0) * np.abs(self._rays[:, 2])
         doubt += _TILT_ERROR * ranges * bool(self._lab.floors)
         lowest = self._stance.climb if laser.tilt or self._lab.floors else 0.0
         is_thing = ~is_lost & (rises >= lowest + doubt) & (rises <= self._top)
         localizer.match(ends[is_thing & (ranges > laser.min_range), :2])
 
         places, (spread, swing) = localizer.on_map(ends[:, :2]), localizer.spread
-        slack = 0.02 + 3.5 * laser.noise + 2 * spread
+        slack = 0.02 + 3.5 * (laser.noise or 0.0) + 2 * spread
         is_new = ~is_lost & (ranges < _REACH)
         gaps = self._mapped.offsets(places[is_new], 0.3)[:, 2]
         is_new[is_new] = gaps > slack + 2 * swing * ranges[is_new]

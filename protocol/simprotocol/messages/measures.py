@@ -133,7 +133,7 @@ _DEPTH_CAMERAS = picture("DepthCamera", is_depth=True)
 
 @dataclass(frozen=True)
 class Measures(Lazy):
-    """One cycle's readings. A sensor that is off, not due or not requested is None or absent.
+    """One cycle's readings. A sensor that is off, silent, not due or not asked is None or absent.
 
     - time: In cycles since the start.
     - cones: By the cone's Id.

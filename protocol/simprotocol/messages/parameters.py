@@ -34,7 +34,7 @@ class Parameters(Message, tag="Parameters"):
     - cycle_time: In seconds, to a whole millisecond.
     - compass_noise, beacon_noise, gps_heading_noise: In radians.
     - obstacle_noise: On a cone's value, in 1/m.
-    - distance_noise: On a cone's distance, in metres.
+    - distance_noise: In metres, on each cone, and each laser or depth camera without its own.
     - motors_noise: In per cent.
     - gps, beacon, compass: Whether robots have that sensor.
     - gps_noise: On each axis, in metres.
@@ -44,7 +44,7 @@ class Parameters(Message, tag="Parameters"):
     - obstacle_requestable, beacon_requestable, ground_requestable, compass_requestable,
       collision_requestable: Whether it is read only on request. Obstacle means the cones.
     - obstacle_latency, beacon_latency, ground_latency, compass_latency, collision_latency: The
-      reading's age, in cycles.
+      reading's age, in cycles. Obstacle means each cone, laser or depth camera without a `delay`.
     - beacon_count: How many beacons there are; the lab decides it.
     - lab_file, grid_file: The file that a parameter file names. Clients are not told it.
     - key_time: Ciber-Rato's, in cycles. It has no effect.

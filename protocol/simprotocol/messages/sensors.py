@@ -1,7 +1,7 @@
 """The sensors that a registration may list. Metres, seconds and radians."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Annotated
 
@@ -27,12 +27,19 @@ _Z = Annotated[float, Attribute("Z", Number(0, 100, "m"))]
 _Angle = Annotated[float, Attribute("Angle", ANGLE)]
 _Tilt = Annotated[float, Attribute("Tilt", Degrees(-90, 90))]  # positive upward
 _Noise = Annotated[float, Attribute("Noise", Number(0, 100))]
+_RangeNoise = Annotated[float | None, Attribute("Noise", Number(0, 100))]
+_Delay = Annotated[float | None, Attribute("Delay", Number(0, 10, "s"))]
 _Rate = Annotated[float | None, Attribute("Rate", Number(0.01, 1000, "Hz"))]  # None: every cycle
 _Most = Annotated[int, Attribute("Most", Whole(1, 128))]
 _Dropouts = Annotated[float | None, Attribute("Dropouts", Number(0, 1))]
 _SECONDS = Number(0.001, 86_400, "s")
 _RANGE = Number(0, 10_000, "m", above=True)
 _NARROW = Degrees(0, 180, above=True, below=True)
+
+
+def period_of(rate: float | None, cycle_time: float) -> int:
+    """The cycles from one reading to the next, for a sensor with that rate."""
+    return max(round(1 / (rate * cycle_time)), 1) if rate else 1
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,8 @@ class Cone(Message, tag="IRSensor"):
     - vertical_fov: Its whole opening up and down, in radians. It needs `z`; None is as `fov`.
     - max_slant: The angle from square on, in radians, beyond which a wall sends no echo back.
     - dropouts: The share of echoes that are lost, which read as nothing in range.
+    - delay: How old a reading is, in seconds, rounded up to whole cycles. None is the run's
+      `obstacle_latency`.
     """
 
     id: _Id
@@ -74,6 +83,7 @@ class Cone(Message, tag="IRSensor"):
     vertical_fov: Annotated[float | None, Attribute("VerticalCone", _NARROW)] = None
     max_slant: Annotated[float | None, Attribute("MaxSlant", Degrees(0, 90, above=True))] = None
     dropouts: _Dropouts = None
+    delay: _Delay = None
 
     def validate(self) -> None:
         if self.vertical_fov and self.z is None:
@@ -100,9 +110,11 @@ class Laser(Message, tag="Laser"):
     - fov: From the first beam to the last, in radians.
     - samples: How many beams, up to 1,441.
     - min_range, max_range: The least and the most that a beam reads, in metres.
-    - noise: The standard deviation of a range, in metres.
+    - noise: The standard deviation of a range, in metres. None is the run's `distance_noise`.
     - rate: In Hz, rounded to whole cycles; None is every cycle.
     - dropouts: The share of returns that are lost, which read `max_range`.
+    - delay: How old a scan is, in seconds, rounded up to whole cycles. None is the run's
+      `obstacle_latency`.
     """
 
     id: _Id = 0
@@ -115,9 +127,10 @@ class Laser(Message, tag="Laser"):
     samples: Annotated[int, Attribute("Samples", Whole(1, MAX_SAMPLES))] = 181
     min_range: Annotated[float, Attribute("MinRange", Number(0, 10_000, "m"))] = 0.0
     max_range: Annotated[float, Attribute("MaxRange", _RANGE)] = 10.0
-    noise: _Noise = 0.0
+    noise: _RangeNoise = None
     rate: _Rate = None
     dropouts: _Dropouts = None
+    delay: _Delay = None
 
     def validate(self) -> None:
         if self.min_range >= self.max_range:
@@ -142,6 +155,8 @@ class Camera(Message, tag="Camera"):
     - width, height: In pixels, up to 176 by 144.
     - max_range: How far it sees, in metres.
     - rate: In Hz, rounded to whole cycles.
+    - delay: How old a picture is, in seconds, rounded up to whole cycles. None is 0, or for a
+      DepthCamera the run's `obstacle_latency`.
     """
 
     id: _Id = 0
@@ -155,16 +170,17 @@ class Camera(Message, tag="Camera"):
     height: Annotated[int, Attribute("Height", Whole(1, MAX_PICTURE[1]))] = 72
     max_range: Annotated[float, Attribute("MaxRange", Number(0, 65, "m", above=True))] = 20.0
     rate: _Rate = 2.0
+    delay: _Delay = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
 class DepthCamera(Camera, tag="DepthCamera"):
     """A Camera that gives millimetres along its axis, read as `Measures.depth_cameras`.
 
-    - noise: The standard deviation of a depth, in metres.
+    - noise: The standard deviation of a depth, in metres. None is the run's `distance_noise`.
     """
 
-    noise: _Noise = 0.0
+    noise: _RangeNoise = None
 
 
 @dataclass(frozen=True)

@@ -25,8 +25,11 @@ class Channel(NamedTuple):
     name: str  # in SensorRequests
     requestable: bool = False
     period: int = 1  # in cycles
+    silences: tuple[range, ...] = ()  # the cycles in which it has failed
 
     def is_sent(self, time: int, requests: Collection[str]) -> bool:
+        if self.silences and any(time in silence for silence in self.silences):
+            return False
         return time % self.period == 0 and (not self.requestable or self.name in requests)
 
 
@@ -89,7 +92,9 @@ class Layout:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self.channels = channels
         self.names = {channel.name for channel in channels}
-        self._varies = any(c.requestable or c.period > 1 or c.reading.render for c in channels)
+        self._varies = any(
+            c.requestable or c.period > 1 or c.silences or c.reading.render for c in channels
+        )
         self._words = list({word: 0 for channel in channels for word in channel.reading.words})
         self._template = _template(channels)
 

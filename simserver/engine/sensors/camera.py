@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from simprotocol import Robot
-from simprotocol.messages.sensors import Camera, DepthCamera
+from simprotocol.messages.sensors import Camera, DepthCamera, period_of
 from simserver.engine.bodies import DOOR
 from simserver.engine.noise import normal
-from simserver.engine.sensors.kind import Mount, SensorKind, period_of, place_of
+from simserver.engine.sensors.kind import Mount, SensorKind, latency_of, place_of
 from simserver.engine.space import beams
 from simserver.engine.space.beams import ANGLE, COS, HIT, RANGE, SHADE, SIN, Fan, Scratch
 from simserver.engine.space.scene import Scene
@@ -30,7 +30,10 @@ _FIELDS = ("x", "y", "z", "angle", "tilt", "pitch", "width", "height", "far", "i
 def _mounts(cameras: Iterable[Camera], robot: Robot, world: World) -> Iterator[Mount]:
     for camera in cameras:
         pitch = 2 * math.tan(camera.fov / 2) / camera.width  # of the pixels, a metre away
-        depth = (True, camera.noise) if isinstance(camera, DepthCamera) else (False, 0.0)
+        if isinstance(camera, DepthCamera):
+            depth, delay = (True, camera.noise or 0.0), camera.delay
+        else:
+            depth, delay = (False, 0.0), camera.delay or 0.0
         aim = (
             *place_of(robot, camera.x, camera.y, camera.angle),
             camera.z,
@@ -42,7 +45,8 @@ def _mounts(cameras: Iterable[Camera], robot: Robot, world: World) -> Iterator[M
             2 + camera.width * camera.height,
             fields,
             camera.id,
-            period=period_of(camera.rate, world),
+            latency_of(delay, world),
+            period=period_of(camera.rate, world.parameters.cycle_time),
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from simprotocol import Robot
 from simserver.engine.bodies import DOOR, FIXED, shape_of, to_world
 from simserver.engine.noise import normal
-from simserver.engine.sensors.kind import Mount, SensorKind, place_of, rounded
+from simserver.engine.sensors.kind import Mount, SensorKind, latency_of, place_of, rounded
 from simserver.engine.space.cells import CELL, in_row, window
 from simserver.engine.space.relief import SLACK, is_within_wall, too_high
 from simserver.engine.space.scene import Scene
@@ -41,7 +41,7 @@ def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
             beyond = math.hypot(x, y) - robot.radius
         sides = [f(angle + turn) for turn in (-half, half) for f in (math.cos, math.sin)]
         fields = *place_of(robot, x, y, angle), *sides, cone.range or 0.0, beyond > TOUCH
-        yield Mount(2, fields, cone.id, given.obstacle_latency, given.obstacle_requestable)
+        yield Mount(2, fields, cone.id, latency_of(cone.delay, world), given.obstacle_requestable)
 
 
 def _inputs(scene: Scene, world: World, seed: int) -> tuple[Any, ...]:

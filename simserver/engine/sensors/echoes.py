@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simprotocol import Robot
+from simprotocol.messages.sensors import period_of
 from simserver.engine.bodies import DOOR, FIXED, shape_of, tilted
 from simserver.engine.noise import normal, uniform
 from simserver.engine.sensors import cone
 from simserver.engine.sensors.cone import Sector, bounds_of, clipped, report, sector_of, to_shape
-from simserver.engine.sensors.kind import Mount, SensorKind, period_of
+from simserver.engine.sensors.kind import Mount, SensorKind
 from simserver.engine.space.cells import in_row, window
 from simserver.engine.space.relief import SLACK, is_within_wall, too_high
 from simserver.engine.space.scene import Scene
@@ -48,7 +49,11 @@ def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
             height = math.nan if each.z is None else each.z
             half = (each.vertical_fov or each.fov or 0.0) / 2
             faults = height, half, each.max_slant or 0.0, each.dropouts or 0.0
-            yield Mount(0, (*mount.fields, *faults, period_of(1 / _HOLD, world)), each.id)
+            yield Mount(
+                0,
+                (*mount.fields, *faults, period_of(1 / _HOLD, world.parameters.cycle_time)),
+                each.id,
+            )
 
 
 @helper

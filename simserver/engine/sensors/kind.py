@@ -10,6 +10,7 @@ import numpy as np
 from simprotocol import BodyType, Robot
 from simprotocol.messages.measures import READINGS
 from simprotocol.messages.readings import Reading
+from simserver.engine.sensors.failures import cycles_in
 from simserver.engine.space.scene import Scene
 from simserver.world.world import World
 from simsupport.geometry import wrap
@@ -22,7 +23,7 @@ class Mount(NamedTuple):
     size: int  # how many numbers it reads
     fields: tuple[Any, ...] = ()
     id: int = 0
-    latency: int = 0
+    latency: int = 0  # in cycles
     requestable: bool = False
     period: int = 1  # in cycles
 
@@ -47,9 +48,10 @@ class SensorKind:
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        common = [("body", "i8"), ("slot", "i8"), ("stream", "u8"), ("period", "i8")]
+        common = [("body", "i8"), ("slot", "i8"), ("stream", "u8")]
+        timing = [("period", "i8"), ("latency", "i8"), ("born", "i8")]
         own = [(f, "f8") if isinstance(f, str) else (f[0], "f8", f[1]) for f in self.fields]
-        return np.dtype([*common, *own], align=True)
+        return np.dtype([*common, *timing, *own], align=True)
 
 
 @helper
@@ -63,8 +65,16 @@ def in_degrees(angle: float, steps: float) -> float:
     return rounded(math.degrees(wrap(angle)), steps)
 
 
-def period_of(rate: float | None, world: World) -> int:
-    return max(round(1 / (rate * world.parameters.cycle_time)), 1) if rate else 1
+def latency_of(delay: float | None, world: World) -> int:
+    """The cycles by which a range sensor is late: its own delay, or else the run's."""
+    given = world.parameters
+    return given.obstacle_latency if delay is None else cycles_in(delay, given.cycle_time)
+
+
+@helper
+def is_due(sensor: Any, time: int) -> Any:
+    """Whether it reads the world now, for one row or many. A late one reads before it sends."""
+    return ((time + sensor["latency"]) % sensor["period"] == 0) | (time == sensor["born"])
 
 
 def place_of(robot: Robot, x: float, y: float, angle: float) -> tuple[float, float]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from simprotocol import Robot
+from simprotocol.messages.sensors import period_of
 from simserver.engine.noise import normal
-from simserver.engine.sensors.kind import Mount, SensorKind, period_of, place_of
+from simserver.engine.sensors.kind import Mount, SensorKind, latency_of, place_of
 from simserver.engine.space.beams import (
     ANGLE,
     COS,
@@ -51,9 +52,13 @@ def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
             *beams,
             laser.min_range,
             laser.max_range,
-            laser.noise,
+            laser.noise or 0.0,
         )
-        yield Mount(laser.samples, fields, laser.id, period=period_of(laser.rate, world))
+        latency, period = (
+            latency_of(laser.delay, world),
+            period_of(laser.rate, world.parameters.cycle_time),
+        )
+        yield Mount(laser.samples, fields, laser.id, latency, period=period)
 
 
 @kernel

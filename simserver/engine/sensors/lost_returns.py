@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from simprotocol import Robot
 from simprotocol.messages.sensors import MAX_SAMPLES
 from simserver.engine.noise import uniform
-from simserver.engine.sensors.kind import Mount, SensorKind, period_of
+from simserver.engine.sensors.kind import Mount, SensorKind
 from simserver.engine.sensors.laser import LASER
 from simserver.world.world import World
 from simsupport.jit import Array, Records, kernel
@@ -21,7 +21,7 @@ def _mounts(robot: Robot, world: World) -> Iterator[Mount]:
             step = laser.fov / max(laser.samples - 1, 1)
             nothing = int(laser.max_range * 1000 + 0.5)
             fields = laser.samples, nothing, laser.dropouts, math.exp(-step / _RUN)
-            yield Mount(0, fields, laser.id, period=period_of(laser.rate, world))
+            yield Mount(0, fields, laser.id)
 
 
 @kernel

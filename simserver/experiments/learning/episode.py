@@ -54,11 +54,12 @@ class _Learner:
     def __init__(
         self, simulation: Simulation, participant: Participant, assistance: Assistance | None
     ) -> None:
-        self._simulation, self.id, self.robot = simulation, participant.id, participant.robot
+        self._simulation, self.id = simulation, participant.id
+        self.stated = participant.briefing.robot
         self._observer, self._relay = Observer(participant.briefing), _Relay(participant.briefing)
         self._agent: Agent = Assisted(self._relay, assistance) if assistance else self._relay
         prepare(self._agent, participant.briefing)
-        self._walls = partitions(simulation.world.lab, stance_of(self.robot))
+        self._walls = partitions(simulation.world.lab, stance_of(participant.robot))
         self._goals = participant.briefing.goals
         self._targets = [target_of(goal) for goal in self._goals]
         self.state = blank_record(LEARNER)
@@ -141,7 +142,7 @@ class Episode:
         if missing := [name for name in learners if name not in actions]:
             raise InputError(f"there is no action for {', '.join(missing)}")
         # All are checked before any is given, so that a bad one changes nothing.
-        checked = [(each, orders(actions[name], each.robot)) for name, each in learners.items()]
+        checked = [(each, orders(actions[name], each.stated)) for name, each in learners.items()]
         for learner, given in checked:
             learner.act(given)
         let_act(self._others, simulation)

@@ -9,6 +9,7 @@ import numpy as np
 from simagents import policy
 from simagents.policy import Feature, ObservationSpec, Waypoint, observe, speeds_for
 from simprotocol import Briefing
+from simprotocol.messages.actions import Drivetrain, drivetrain_of
 from simserver.engine.copies import UNBORN, Worlds, step_world
 from simserver.engine.data import Data
 from simserver.engine.motion.steering import drive_body
@@ -31,6 +32,7 @@ class Rules(NamedTuple):
     """What is the same for the learners of all worlds."""
 
     row: int  # among the bodies
+    drivetrain: Drivetrain  # the true one, where `spec` has the stated one
     targets: Records
     spec: ObservationSpec
     sources: Records
@@ -61,7 +63,9 @@ def rules_of(briefing: Briefing, data: Data) -> Rules:
         features=_records(spec.features, Feature), waypoints=_records(spec.waypoints, Waypoint)
     )
     targets = _records([target_of(goal) for goal in briefing.goals], Target)
-    return Rules(member.index, targets, spec, _records(sources, Source))
+    return Rules(
+        member.index, drivetrain_of(member.robot), targets, spec, _records(sources, Source)
+    )
 
 
 def _records(rows: Sequence[Any], kind: type) -> Records:
@@ -73,12 +77,12 @@ def _records(rows: Sequence[Any], kind: type) -> Records:
 @kernel(nogil=True)
 def step_worlds(worlds: Worlds, rules: Rules, learners: Learners, first: int, end: int) -> None:
     """A world that was restarted takes no action, and gives its first observation."""
-    drivetrain, actions = rules.spec.drivetrain, learners.actions
+    stated, actions = rules.spec.drivetrain, learners.actions
     for world in range(first, end):
         body = worlds.bodies[world, rules.row]
         if worlds.times[world] != UNBORN:
-            linear, angular = speeds_for(actions[world, 0], actions[world, 1], drivetrain)
-            drive_body(body, linear, 0.0, angular, drivetrain)
+            linear, angular = speeds_for(actions[world, 0], actions[world, 1], stated)
+            drive_body(body, linear, 0.0, angular, rules.drivetrain)
         step_world(worlds, world)
         time, readings = worlds.times[world], learners.readings[world]
         truth = Truth(body.x, body.y, body.heading, body.collisions, body.mishap)
