@@ -1,7 +1,7 @@
 version: 1
 description: Ten robots and six obstacles (Okada, table 6.6)
 lab: {x: -5, y: -5, width: 55, height: 40}
-parameters: {cycle_time: 0.25, motors_noise: 1}
+parameters: {cycle_time: 0.25, motors_noise: 1, distance_noise: 0, gps_noise: 0, gps_heading_noise: 0}
 time_limit: 300
 robots:  # The higher Id has priority, as in his runs.
   - {<<: &robot {model: okada, own_sensors: true, agent: fleet, leaves: true}, name: rb01, options: {priority: 1}, start: [0, 30], goals: [[15, 0]]}

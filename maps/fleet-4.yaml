@@ -3,7 +3,7 @@ description: 55 robots and 20 obstacles of 1 to 2 m in radius (Okada, 6.2.3)
 # He gives no places or radii, so ours were drawn once, evenly. The places lie
 # in a square of 100 m and more than 4 m apart.
 lab: {x: -5, y: -5, width: 110, height: 110}
-parameters: {cycle_time: 0.25, motors_noise: 1}
+parameters: {cycle_time: 0.25, motors_noise: 1, distance_noise: 0, gps_noise: 0, gps_heading_noise: 0}
 time_limit: 500
 robots:  # The higher Id has priority, as in his runs.
   - {<<: &robot {model: okada, own_sensors: true, agent: fleet, leaves: true}, name: rb01, options: {priority: 1}, start: [23.6, 10.3], goals: [[67.7, 15]]}

@@ -128,7 +128,7 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
     profile = profile_named(spec.profile)
     with blaming(path, document, "parameters"):
         given = spec.parameters.given() if spec.parameters else {}
-        parameters = replace(profile.parameters, sim_time=0, **given)
+        parameters = replace(profile.parameters, sim_time=0, **{**profile.scenario_noise, **given})
     with blaming(path, document, "obstacles"):
         whole_lab = replace(lab, walls=(*lab.walls, *spec.obstacles))
     with blaming(path, document, "unmapped_floors"):

@@ -1,7 +1,8 @@
 """The two dialects, as data."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from simprotocol import BodyType, Cone, InputError, LineSensor, Parameters, Robot
 from simprotocol.errors import advice, quoted
@@ -15,6 +16,8 @@ _TIMEOUT = 0.5  # seconds
 class Profile:
     name: str
     parameters: Parameters
+    # The parameters that a scenario has unless it states them. A bare server stays exact.
+    scenario_noise: Mapping[str, float] = field(hash=False)
     lab: str
     radius: float | None  # of the default body; None for a square of 1 m
     top_speed: float
@@ -83,6 +86,12 @@ def _on_outline(body: Robot, angle: float) -> tuple[float, float]:
 WHEELCHAIR = Profile(
     name="wheelchair",
     parameters=Parameters(),
+    scenario_noise={  # All are assumed.
+        "motors_noise": 1.5,
+        "distance_noise": 0.01,
+        "gps_noise": 0.01,
+        "gps_heading_noise": math.radians(0.5),
+    },
     lab="liacc",
     radius=None,
     top_speed=0.5,
@@ -117,6 +126,7 @@ CIBER = Profile(
         gps_heading_noise=math.radians(5),
         line_true_probability=0.98,
     ),
+    scenario_noise={},
     lab="example",
     radius=0.5,
     top_speed=0.15,
