@@ -145,9 +145,7 @@ def test_sonar_dropouts_and_jumps(row, sonars):
         assert 0.5 < ours / real < 2
 
 
-@pytest.mark.xfail(reason="An echo that bounces twice reads too far; ours is lost", strict=True)
 def test_sonar_at_full_range(row, sonars):
     real, ours, _ = sonars[0]
-    error = f"**Beyond its bound** of twice as many: {compared(*sonars[0])}"
-    row("Sonar: readings at full range", "The same", error)
+    row("Sonar: readings at full range", "The same", compared(*sonars[0]))
     assert 0.5 < ours / real < 2

@@ -127,11 +127,11 @@ def _echo_from(
 
 
 @helper
-def _is_hidden(
-    walls: Walls, own: Record, sector: Sector, spread: Spread, dx: float, dy: float, rise: float
-) -> bool:
-    """Whether a wall stands in this way from the apex. A silent wall still hides what is behind."""
-    x, y = sector.x, sector.y
+def _first_wall(
+    walls: Walls, own: Record, x: float, y: float, spread: Spread, dx: float, dy: float, rise: float
+) -> tuple[int, float]:
+    """The first edge in this way from a point, or -1, and the share of the way that leads there."""
+    found, least = -1, 1 - _HAIR
     first, last, bottom, top = window(
         walls.edge_cells, x + min(dx, 0.0), y + min(dy, 0.0), x + max(dx, 0.0), y + max(dy, 0.0)
     )
@@ -145,9 +145,17 @@ def _is_hidden(
                 share = cross / (side1 - side0)
                 low, high = _heights(edge, x + share * dx, y + share * dy)
                 height = spread.z + share * rise  # NaN for a cone without one: any wall hides
-                if 0 < share < 1 - _HAIR and not (height < low or height > high):
-                    return True
-    return False
+                if 0 < share < least and not (height < low or height > high):
+                    found, least = index, share
+    return found, least
+
+
+@helper
+def _is_hidden(
+    walls: Walls, own: Record, sector: Sector, spread: Spread, dx: float, dy: float, rise: float
+) -> bool:
+    """A silent wall still hides what is behind it."""
+    return _first_wall(walls, own, sector.x, sector.y, spread, dx, dy, rise)[0] >= 0
 
 
 @helper
@@ -247,6 +255,24 @@ def _from_bodies(scene: Scene, sector: Sector, spread: Spread, limit: float, own
     return nearest
 
 
+@helper
+def _by_a_mirror(walls: Walls, own: Record, sector: Sector, spread: Spread, limit: float) -> float:
+    """The way along the axis to a silent wall, and on from that mirror to the next wall."""
+    x, y = sector.x, sector.y
+    dx, dy = sector.right_x + sector.left_x, sector.right_y + sector.left_y
+    scale = limit / math.sqrt(dx * dx + dy * dy)
+    dx, dy = scale * dx, scale * dy
+    mirror, share = _first_wall(walls, own, x, y, spread, dx, dy, 0.0)
+    if mirror < 0:
+        return math.inf
+    x, y = x + (share - _HAIR) * dx, y + (share - _HAIR) * dy
+    edge, rest = walls.edges[mirror], 1 - share
+    along = dx * edge.cos + dy * edge.sin
+    dx, dy = rest * (2 * along * edge.cos - dx), rest * (2 * along * edge.sin - dy)
+    beyond, further = _first_wall(walls, own, x, y, spread, dx, dy, 0.0)
+    return math.inf if beyond < 0 else limit * (share + further * rest)
+
+
 @kernel
 def _sense(
     sensors: Records, out: Array, time: int, scene: Scene, distance_noise: float, value_noise: float
@@ -262,6 +288,8 @@ def _sense(
                 nearest = _from_walls(scene.walls, body, sector, spread, least_cos, sensor.range)
             limit = min(nearest, sensor.range)
             nearest = min(nearest, _from_bodies(scene, sector, spread, limit, sensor.body))
+            if sensor.max_slant and body.type != DOOR:
+                nearest = min(nearest, _by_a_mirror(scene.walls, body, sector, spread, limit))
         report(sensor, out, time, nearest, distance_noise, value_noise)
 
 
