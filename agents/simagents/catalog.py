@@ -75,9 +75,10 @@ def name_of(agent: str | type | None) -> str | None:
         return agent
     if not isinstance(agent, type):
         raise InputError("give the agent's class and not an instance, since each run makes its own")
-    if getattr(sys.modules.get(agent.__module__), agent.__name__, None) is not agent:
-        raise InputError(f"define the class {agent.__name__} at the top level of its module")
-    return f"{agent.__module__}:{agent.__name__}"
+    home, name = agent.__module__, agent.__name__
+    if getattr(sys.modules.get(home), name, None) is not agent:
+        raise InputError(f"define the class {name} at the top level of its module")
+    return f"{home}:{name}"
 
 
 def _class_in(file: Path, method: str) -> str:
@@ -127,9 +128,7 @@ def agent_class(name: str, folder: Path = Path(), kind: str = "agent") -> Any:
         assert spec and spec.loader
         module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-    elif (
-        home not in sys.modules and importlib.util.find_spec(home.partition(".")[0] or "?") is None
-    ):
+    elif not (home in sys.modules or importlib.util.find_spec(home.partition(".")[0] or "?")):
         raise InputError(
             f"there is no module {quoted(home)}; for a file, write {home}.py:{class_name}"
         )

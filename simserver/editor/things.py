@@ -136,7 +136,7 @@ def robot_things(index: int, entry: Entry, robot: Robot, data: Any) -> Iterator[
     """The robot, then its goals and the points of its walk."""
     where, start = ("robots", index), entry.start
     front, rear, side = robot.extent
-    shape = shapely.box(-rear, -side, front, side)
+    shape: shapely.geometry.base.BaseGeometry = shapely.box(-rear, -side, front, side)
     pose = {"x": start.x, "y": start.y, "heading": math.degrees(start.heading)}
     values: dict[str, Any] = {"name": entry.name, **pose}
     kind = {Kind.CHAIR: "chair", Kind.PERSON: "person"}.get(robot.look, "robot")

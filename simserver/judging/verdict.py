@@ -86,9 +86,11 @@ def facts_of(track: Track) -> Facts:
 def expectations(track: Track, stated: dict[str, Any]) -> dict[str, Any]:
     """Gives all that is expected of a robot: what the scenario states, or else the default."""
     hazard_limits = {
-        name: Limit.model_construct(**{METRICS[name].bound: limit})
+        name: Limit(min=limit) if METRICS[name].bound == "min" else Limit(max=limit)
         for name, limit in hazards.limits(track).items()
     }
+    if track.mishap and track.mishap.kind == "fall":  # `falls` says it all.
+        hazard_limits.pop("drop_distance", None)
     return _DEFAULTS | hazard_limits | stated
 
 

@@ -188,7 +188,7 @@ class NetworkedRun:
     def _time_answers(self, participant: Participant, pid: int | None) -> None:
         """A world that does not wait for an answer shows by itself what a late one does."""
         settings = self._server.hub.settings
-        if settings.lockstep or settings.speed < 1:
+        if settings.lockstep or (settings.speed or 1) < 1:
             self._monitor.time_answers(participant.id, pid)
 
     async def _drive(self, host: str, port: int) -> None:

@@ -47,10 +47,8 @@ def run_scenario(
     `model` are those of `simserver test`, and the agent may also be a class. `settings` has a
     value for each key that `--set` would change, as in `{"time_limit": 30}`.
     """
-    choice = choice_of(settings or {})
-    loaded = as_asked(
-        load_scenario(scenario), name_of(agent), None if model is None else str(model), choice
-    )
+    choice, chair = choice_of(settings or {}), None if model is None else str(model)
+    loaded = as_asked(load_scenario(scenario), name_of(agent), chair, choice)
     with blaming_choice(loaded, choice):
         return play(loaded, seed, udp=udp)
 

@@ -66,7 +66,8 @@ def ledges(lab: Lab, stance: Stance, height: float) -> Array:
     top, foot, *beside = floors.heights(ground, places.real, places.imag)
     found = np.zeros(len(ends), _LEDGE)
     found["ends"], found["top"], found["foot"] = ends.reshape(-1, 2, 2), top, foot
-    return found[(top - foot > height + SLACK) & (top - np.minimum(*beside) > height / 2)]
+    is_wide = (top - foot > height + SLACK) & (top - np.minimum(*beside) > height / 2)
+    return np.asarray(found[is_wide])
 
 
 def heights(lab: Lab, stance: Stance, x: Array, y: Array) -> Array:

@@ -106,7 +106,7 @@ def _velocities(track: Track, points: Array) -> Array:
     if track.pose_ages is not None:
         cycles = max(round(_POSE_SPAN / track.cycle_time), 1)
         velocities = scipy.ndimage.uniform_filter1d(velocities, cycles, axis=0)
-    return velocities  # type: ignore[no-any-return]
+    return velocities
 
 
 def _fastest(track: Track) -> Array:
@@ -167,7 +167,7 @@ def _looks(track: Track, person: Track, cycles: range) -> Iterator[_Look]:
         way = abs(drive) + abs(walk) + abs(turn) * outline.lever
         shares = np.linspace(0, 1, min(math.ceil(way / _STRIDE), _MOST_LOOKS) + 1)
         is_driving = abs(drive) > _CREEP * track.cycle_time
-        poses = _between(*own, shares).tolist(), _between(*other, shares).tolist()
+        poses = [_between(before, after, shares).tolist() for before, after in (own, other)]
         for pose, their_pose in zip(*poses, strict=True):
             chair, body = placed(outline, *pose), placed(theirs, *their_pose)
             if (gap := separation(chair, body)) >= _BESIDE:
@@ -204,16 +204,16 @@ def _brinks(track: Track) -> Iterator[Incident]:
     if not len(edges := terrain.ledges(track.lab, stance, stance.drop)):
         return
     cycles, poses = _finely(track)
-    places = _paths(poses, _wheels(track)).ravel()
-    wheels, segments = shapely.points(_xy(places)), lines(edges["ends"])
+    places: Array = _paths(poses, _wheels(track)).ravel()
+    wheels, segments = np.asarray(shapely.points(_xy(places))), lines(edges["ends"])
     heights = terrain.heights(track.lab, stance, places.real, places.imag)
     tree, walls = shapely.STRtree(segments), partition_walls(track.lab, stance.sill)
     shapely.prepare(walls := walls.buffer(terrain.SEAM))
-    room = np.full(len(places), _FAR_FROM_EDGES)
+    room: Array = np.full(len(places), _FAR_FROM_EDGES)
     for reach in (_FAR_FROM_EDGES / 8, _FAR_FROM_EDGES / 3, _FAR_FROM_EDGES):
         wheel, edge = tree.query(wheels, "dwithin", reach)
         is_above = heights[wheel] > edges["foot"][edge] + stance.drop / 2
-        ways = shapely.shortest_line(wheels[wheel[is_above]], segments[edge[is_above]])
+        ways = np.asarray(shapely.shortest_line(wheels[wheel[is_above]], segments[edge[is_above]]))
         is_open = ~shapely.intersects(walls, ways)
         np.minimum.at(room, wheel[is_above][is_open], shapely.length(ways[is_open]))
         if is_open.any():
@@ -247,7 +247,9 @@ def _tilts(track: Track) -> Iterator[Incident]:
 
 def _jolts(track: Track) -> Iterator[Incident]:
     """Gives one for each step that it took, by its fastest wheel there."""
-    edges = terrain.ledges(track.lab, stance_of(track.robot), _JOLT)
+    edges = terrain.ledges(track.lab, stance := stance_of(track.robot), _JOLT)
+    if track.mishap and track.mishap.kind == "fall":  # That was no step.
+        edges = edges[edges["top"] - edges["foot"] <= stance.drop + terrain.SLACK]
     if not len(edges) or len(track.to_rest) < 2:
         return
     wheels = _wheels(track)
@@ -278,7 +280,8 @@ def _delays(track: Track) -> Iterator[Incident]:
     for cycle in _peaks(kept_up, limit) if kept_up.any() else ():
         text = f"its agent took {kept_up[cycle]:.2f} s or more to think, three times in a row"
         text += f", at {abs(track.speeds[cycle]):.2f} m/s; a cycle lasts {track.cycle_time:g} s"
-        yield Incident(round(kept_up[cycle], 3), cycle, *track.poses[cycle, :2], text)
+        x, y = track.poses[cycle, :2]
+        yield Incident(round(kept_up[cycle], 3), cycle, x, y, text)
 
 
 def _worst(hazard: str, track: Track, otherwise: float | None = 0.0) -> float | None:
