@@ -7,6 +7,7 @@ from pydantic import Field
 from simagents.navigation.guard import Limits
 from simagents.navigation.sightings import SENSE_OF_ROOM, Sightings
 from simagents.perception.estimator import PoseEstimator
+from simagents.perception.watchdog import Watchdog
 from simprotocol import Actions, Briefing, Measures
 from simprotocol.messages.actions import motor_inputs, speeds_of, wheel_inputs
 from simsupport.geometry import Outline
@@ -32,13 +33,17 @@ class Guard:
     def prepare(self, briefing: Briefing) -> None:
         self._estimator, self._outline = PoseEstimator(briefing), Outline.of(briefing.robot)
         self._sightings = Sightings(briefing, OPEN_FLOOR)
+        self._watchdog = Watchdog(briefing, lasers=False)
 
     def assist(self, measures: Measures, order: Actions) -> Actions | None:
         estimator = self._estimator
         estimator.update(measures)
         self._sightings.update(estimator.pose, measures, measures.time * estimator.cycle_time)
         self._wanted = motor_inputs(order, estimator.inputs, estimator.robot)
-        inputs = estimator.inputs = self._nearest_safe() if self.is_on else self._wanted
+        is_blind, inputs = self._watchdog.misses_one(measures), self._wanted
+        if self.is_on:
+            inputs = estimator.drive.braking() if is_blind else self._nearest_safe()
+        estimator.inputs = inputs
         return None if inputs == self._wanted else estimator.drive.actions(inputs)
 
     def _nearest_safe(self) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 import random
 
 from simagents.chairs import INTELLWHEELS
+from simagents.perception.watchdog import Watchdog
 from simprotocol import Actions, Briefing, Measures
 
 
@@ -13,8 +14,11 @@ class Wander:
         self._random = random.Random(briefing.seed)
         self._turn = 0.0
         self._backing = 0
+        self._watchdog = Watchdog(briefing, lasers=False)
 
     def act(self, measures: Measures) -> Actions:
+        if self._watchdog.misses_one(measures):
+            return Actions(linear=0, angular=0)
         distance = {id: cone.distance for id, cone in measures.cones.items()}
         ahead = min(distance.get(id, 5) for id in (0, 1, 2))
         left, right = (min(distance.get(a, 5), distance.get(b, 5)) for a, b in ((1, 3), (2, 4)))

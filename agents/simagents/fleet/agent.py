@@ -52,6 +52,8 @@ class Fleet:
         estimator.update(measures)
         if self._is_omni and measures.gps:  # The estimator's model knows nothing of sliding.
             estimator.pose = measures.gps.x, measures.gps.y, estimator.pose[2]
+        if measures.detected is None:  # A silent detector says nothing of who is near.
+            return estimator.note(Actions(0, 0))
         here, facing = complex(*estimator.pose[:2]), cmath.exp(1j * estimator.pose[2])
         has_news = self._traffic.update(measures, here, facing)
         if self._goals.update(estimator.pose, measures.time):

@@ -18,6 +18,7 @@ from simagents.navigation.planner import Planner
 from simagents.navigation.sightings import REACH
 from simagents.perception.known_map import KnownMap
 from simagents.perception.localizer import Localizer
+from simagents.perception.watchdog import Watchdog
 from simprotocol import (
     Actions,
     Briefing,
@@ -70,7 +71,7 @@ class Navigate:
         self._sight = 2 * REACH if has_laser else REACH
         top = min(self._top_speed, self._localizer.drive.approach_speed(self._sight - ROOMY))
         self._handling = handling_of(robot, given.cycle_time, max(top, 1e-3), _BOLDNESS[has_laser])
-        self._random = random.Random(briefing.seed)
+        self._random, self._watchdog = random.Random(briefing.seed), Watchdog(briefing)
         self._backing_until = -math.inf
         self._headway = 0.0, self._localizer.pose  # when and where it last got anywhere
         self._drawn: tuple[Follower | None, str | None] = None, None
@@ -99,6 +100,9 @@ class Navigate:
         localizer.update(measures)
         self._obstacles.update(localizer, measures, now)
         journey = self._journey_to_goal(measures.time)
+        if self._watchdog.misses_one(measures):
+            self._headway = now, localizer.pose
+            return localizer.note(localizer.drive.actions(localizer.drive.braking()))
         if not journey or not journey.follower:
             self._headway = now, localizer.pose
             return localizer.steer(0, 0)

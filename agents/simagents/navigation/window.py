@@ -13,6 +13,7 @@ from simagents.navigation.sightings import SENSE_OF_ROOM
 from simagents.perception.edges import dots
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.scans import scan_points
+from simagents.perception.watchdog import Watchdog
 from simprotocol import Actions, Briefing, InputError, Lamp, Laser, Measures
 from simsupport.geometry import Outline, wrap
 from simsupport.jit import Array
@@ -51,7 +52,7 @@ class DynamicWindow:
         self._walls = obstacle_distances(briefing.lab, briefing.robot)
         self._route: Raster | None = None
         self._signals: dict[complex, tuple[Signal, float]] = {}
-        self._points = np.zeros((0, 2))
+        self._points, self._watchdog = np.zeros((0, 2)), Watchdog(briefing, cones=False)
         self._headway = 0.0, self._estimator.pose[:2]  # when and where it last got anywhere
 
     def act(self, measures: Measures) -> Actions:
@@ -61,6 +62,8 @@ class DynamicWindow:
             self._route = None
         if not (goal := self._goals.current):
             return estimator.steer(0, 0)
+        if self._watchdog.misses_one(measures):
+            return estimator.note(estimator.drive.actions(estimator.drive.braking()))
         if measures.lasers:
             scans = [
                 scan_points(estimator.pose, laser, measures.lasers[laser.id])

@@ -7,11 +7,13 @@ from simprotocol import Actions, Briefing, Measures
 
 class Controller:
     def prepare(self, briefing: Briefing) -> None:
-        self.goal = briefing.goals[0]
+        self.goal, self.cones = briefing.goals[0], briefing.robot.cones
 
     def act(self, measures: Measures) -> Actions:
         if not measures.gps or measures.gps.heading is None:
             return Actions(linear=0, angular=0)  # Wait for a fix.
+        if len(measures.cones) < len(self.cones):
+            return Actions(linear=0, angular=0)  # A silent cone says nothing of the room ahead.
         x, y, heading = measures.gps.x, measures.gps.y, measures.gps.heading
         to_goal = math.remainder(math.atan2(self.goal.y - y, self.goal.x - x) - heading, math.tau)
 
