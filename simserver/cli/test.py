@@ -52,10 +52,12 @@ def test(
     """Run scenarios at full speed and check their expectations. Exit 1 if one fails."""
     from simserver.cli.pictures import Pictures, flags_for
     from simserver.cli.progress import INTERRUPTED, Progress, Runs, note
+    from simserver.experiments.batch.repeats import Repeats
     from simserver.reports.summary import describe
     from simserver.runner.many import play_all
     from simserver.runner.running import FULL_SPEED
     from simserver.scenarios.loading import load_scenario
+    from simserver.scenarios.slips import faults_after
     from simserver.scenarios.sweep import as_asked, blaming_choice, one_choice
     from simserver.world.bundled import suite
     from simsupport.workers import cores
@@ -81,6 +83,7 @@ def test(
     logging.getLogger("simserver").setLevel(logging.WARNING)
     settings = replace(FULL_SPEED, port=port, agent_timeout=agent_timeout)
     runs, outputs = Runs(len(loaded) * seeds), Outputs(record, log_file, force)
+    repeats = {id(scenario): Repeats() for scenario in loaded}
     try:
         results = play_all(planned, settings, udp, workers or cores(), outputs, runs.begin)
         with Progress(runs.status) as progress, closing(results):
@@ -88,9 +91,13 @@ def test(
                 with blaming_choice(scenario, choice):
                     result = next(results)
                 runs.end(result.passed)
+                repeats[id(scenario)].add(result)
                 progress.print(json.dumps(result.as_json()) if as_json else describe(result))
                 if (plot or not as_json) and (line := pictures.after(result)) and not as_json:
                     progress.print(line)
+                if result.passed and result.time < scenario.spec.time_limit:
+                    for where, slip in faults_after(scenario.spec, result.time):
+                        scenario.warn(where, slip)
                 if maps:
                     _save_maps(result, maps, force)
     except KeyboardInterrupt:
@@ -100,6 +107,9 @@ def test(
         raise typer.Exit(INTERRUPTED) from None
     if runs.total > 1:
         note(runs.status())
+    for scenario in loaded:
+        if sentence := repeats[id(scenario)].sentence():
+            note(f"{scenario.name}: {sentence}")
     if not all(runs.verdicts):
         raise typer.Exit(FAILED)
 

@@ -24,6 +24,7 @@ def slips_in(spec: Spec, lab: Lab) -> Iterator[Slip]:
     """Each with its place in the file. `lab` includes the obstacles."""
     yield from _misplaced_goals(spec, lab)
     yield from _goals_at_the_start(spec)
+    yield from faults_after(spec, spec.time_limit)
     for where, value in _parts(spec, ()):
         if isinstance(value, Wall):
             yield from _wall_off_the_floor(where, value, lab)
@@ -63,6 +64,15 @@ def _goals_at_the_start(spec: Spec) -> Iterator[Slip]:
         if entry.goals and all(_is_met_at(entry.start, goal) for goal in entry.goals):
             text = f"{entry.name} starts within all its goals, so it arrives without moving"
             yield ("robots", index, "goals"), text
+
+
+def faults_after(spec: Spec, end: float) -> Iterator[Slip]:
+    """A run that is over before a fault begins says nothing of it."""
+    for index, entry in enumerate(spec.robots):
+        for number, fault in enumerate(entry.faults):
+            if fault.at >= end:
+                text = f"this fault never comes: it is at {fault.at:g} s"
+                yield ("robots", index, "faults", number), f"{text}, and the run ends at {end:g} s"
 
 
 def _is_met_at(pose: Pose, goal: Goal) -> bool:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from lxml import html
@@ -56,7 +58,26 @@ def test_arriving_only_on_the_short_course_is_no_shorter_path():
 def test_seeds_that_give_one_run_prove_nothing():
     comparison = Comparison(results_of({"slalom": ([10] * 8, [-1] * 8)}))
     assert comparison.estimate("passed", A).interval is None
-    assert comparison.difference("passed", B, A) == (-1, 8, None, False)
+    assert comparison.difference("passed", B, A) == (-1, 1, None, False)
+    text = as_text(results_of({"slalom": ([10] * 8, [11] * 6 + [12, 13])}))
+    assert "1 of 1, 100%" in text and "all 8 seeds gave the same run" in text
+    assert "8 seeds gave only 3 different runs; seeds 0, 1, 2, 3, 4, 5 gave the same run" in text
+
+
+def test_one_such_scenario_keeps_its_weight_among_others_but_gives_no_interval():
+    lengths = {
+        "slalom": ([-1] * 4, [-2] * 4),
+        "accessibility/doorway": ([4, 5, 6, 7], [5, 6, 7, 9]),
+    }
+    comparison = Comparison(results_of(lengths))
+    assert comparison.estimate("passed", A)[:3] == (0.5, 8, None)
+    assert comparison.difference("path_length", B, A).interval is None
+
+
+def test_seeds_that_move_alike_but_score_otherwise_are_different_runs():
+    results = results_of({"slalom": ([10, 11, 12], [10, 11, 12])})
+    comparison = Comparison({run: replace(each, digest="one") for run, each in results.items()})
+    assert comparison.estimate("path_length", A).interval
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from simserver.experiments.batch.controllers import Key, key_of
 from simserver.experiments.batch.estimates import Estimate, mean, rate, rate_difference
 from simserver.experiments.batch.plan import Variant
+from simserver.experiments.batch.repeats import identity
 from simserver.experiments.batch.tables import Results, flat
 from simserver.scenarios.loading import under_test
 from simserver.scenarios.metrics import METRICS, Metric
@@ -23,7 +24,7 @@ Case = tuple[str, int]  # a scenario's name and a seed
 
 class _Outcome(NamedTuple):
     figures: Mapping[str, Any]
-    digest: str
+    identity: str
 
 
 class Comparison:
@@ -40,7 +41,7 @@ class Comparison:
             facts = result.robots.get(robot or tested_robot(run.variant), {})
             if result.cut_short:  # A controller that crashes at once has hit nothing.
                 facts = {"reached": facts.get("reached")}
-            outcome = _Outcome(flat(facts) | {"passed": result.passed}, result.digest)
+            outcome = _Outcome(flat(facts) | {"passed": result.passed}, identity(result))
             case = run.variant.scenario.name, run.seed
             self._outcomes.setdefault(key_of(run.variant), {})[case] = outcome
         self._is_pooled = len({run.variant.scenario.name for run in results}) > 1
@@ -68,7 +69,9 @@ class Comparison:
         if not (values := self.values(metric, key)):
             return None
         found = (rate if metric in RATES else mean)(values)
-        return Estimate(found.value, found.runs, None if self.is_one_run(key) else found.interval)
+        if self._repeated(key):
+            return self._without_interval(found)
+        return Estimate(found.value, found.runs, found.interval)
 
     def difference(self, metric: str, key: Key, baseline: Key) -> Estimate | None:
         """`key` less `baseline`, over the cases in which both have the metric."""
@@ -76,15 +79,25 @@ class Comparison:
         if not (differences := [ours[case] - theirs[case] for case in ours if case in theirs]):
             return None
         found = (rate_difference if metric in RATES else mean)(differences)
-        are_samples = not (self.is_one_run(key) and self.is_one_run(baseline))
-        return found if are_samples else Estimate(found.value, found.runs)
+        if self._repeated(key) & self._repeated(baseline):
+            return self._without_interval(found)
+        return found
 
     def is_one_run(self, key: Key) -> bool:
         """Whether every seed gave the same run of its scenario. They are then no samples."""
-        outcomes = self._outcomes.get(key, {})
-        runs = {(name, outcome.digest) for (name, _), outcome in outcomes.items()}
-        scenarios = {name for name, _ in outcomes}
-        return len(runs) == len(scenarios) < len(outcomes) and all(digest for _, digest in runs)
+        scenarios = {name for name, _ in self._outcomes.get(key, {})}
+        return bool(scenarios) and self._repeated(key) == scenarios
+
+    def _repeated(self, key: Key) -> set[str]:
+        """The scenarios in which several seeds all gave the same run."""
+        runs: dict[str, list[str]] = {}
+        for (name, _), outcome in self._outcomes.get(key, {}).items():
+            runs.setdefault(name, []).append(outcome.identity)
+        return {name for name, each in runs.items() if len(each) > 1 and len(set(each)) == 1}
+
+    def _without_interval(self, found: Estimate) -> Estimate:
+        """Among other scenarios it keeps its weight, or a sure failure would all but vanish."""
+        return Estimate(found.value, found.runs if self._is_pooled else 1)
 
     def _values(self, metric: str, key: Key) -> dict[Case, float]:
         needs_arrival = describe(metric).needs_arrival

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from simprotocol.errors import printable
 from simserver.experiments.batch.comparison import MAIN, RATES, Comparison, by_scenario, describe
 from simserver.experiments.batch.controllers import controllers, scenario_labels
 from simserver.experiments.batch.estimates import Estimate
+from simserver.experiments.batch.repeats import Repeats
 from simserver.experiments.batch.tables import Results, by_variant
 from simserver.experiments.batch.wording import NOTHING, count, figure, heading, judgement
 
@@ -35,8 +37,12 @@ def as_text(results: Results, metrics: Sequence[str] = ()) -> str:
     if arrivals := [name for name in shown if describe(name).needs_arrival]:
         pooled = ", and for all only where every controller did" if len(parts) > 1 else ""
         notes.append(f"Only runs that arrived count for {', '.join(arrivals)}{pooled}.")
-    if any(part.is_one_run(key) for _, part in parts for key in part.keys):
-        notes.append("Where every seed gave the same run, there is no interval.")
+    for variant, group in by_variant(results).items():
+        repeats = Repeats()
+        for result in group.values():
+            repeats.add(result)
+        if sentence := repeats.sentence():
+            notes.append(printable(f"{variant.label}: {sentence}."))
     tables = [_aligned(table) for table in (rows, differences) if len(table) > 1]
     return "\n\n".join([*tables, "\n".join(notes)])
 
