@@ -40,6 +40,15 @@ def room(*walls, size=20, profile="wheelchair", grid=None, seed=0, marks=None, *
     return Simulation(load_world(lab, grid, Parameters(**parameters), profile), seed)
 
 
+def exact(scenario):
+    """A scenario's text with no noise but what it states. That must stand in braces."""
+    noises = "motors_noise", "distance_noise", "gps_noise", "gps_heading_noise"
+    zeros = "".join(f"{name}: 0, " for name in noises if name not in scenario)
+    if "parameters: {" in scenario:
+        return scenario.replace("parameters: {", f"parameters: {{{zeros}")
+    return f"{scenario}\nparameters: {{{zeros}}}\n"
+
+
 def level(x0, y0, x1, y1, z):
     return Floor(Wall.box(x0, y0, x1, y1).corners, z)
 

@@ -52,7 +52,7 @@ def test_each_sensor_is_scaled_and_has_a_value_for_no_reading():
     cones, beacons, beams = [0.25, 0.2], [0, 0, 0.75**0.5, 0.5], [0.05, 0.9, 1]
     expected = [*[0] * 5, 1, *cones, *beacons, 1, 0, 0, 1, 0, 0, 0, *beams, math.tanh(1), 0.4]
     assert observe(measures) == pytest.approx(expected)
-    assert observe(Measures(1)).tolist() == [*[0] * 6, 1, 1, *[0] * 11, 1, 1, 1, 0, 1]
+    assert observe(Measures(1)).tolist() == [*[0] * 23, 1]  # No range shows any room.
 
 
 def test_the_next_goal_shows_well_inside_the_last():

@@ -12,6 +12,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 from simprotocol import InputError
 from simserver import run_scenario
 from simserver.experiments.learning import WheelchairEnv, WheelchairParallelEnv, WheelchairVectorEnv
+from tests.helpers import exact
 
 ROOM = """
 version: 1
@@ -69,7 +70,7 @@ def test_pettingzoo_accepts_it(write):
 
 
 def test_the_observation_follows_the_geometry(write):
-    seen, _ = WheelchairEnv(write(ROOM.replace("[1, 2, 0]", "[1, 2, 90]"))).reset(seed=0)
+    seen, _ = WheelchairEnv(write(exact(ROOM).replace("[1, 2, 0]", "[1, 2, 90]"))).reset(seed=0)
     assert seen[:6] == pytest.approx([0.2, 0, -1, 0, 0, 0], abs=1e-6)  # 2 m off, to the right
     assert seen[6] == pytest.approx((6 - 2 - 0.7) / 5)  # cone 0, of its range
 
@@ -99,7 +100,7 @@ def test_the_others_keep_their_agents():
 
 
 def test_rewards_and_endings(write):
-    straight = ROOM.replace("[[3, 2], [4, 3]]", "[[3, 2]]")
+    straight = exact(ROOM).replace("[[3, 2], [4, 3]]", "[[3, 2]]")
     steps = episode(WheelchairEnv(write(straight)), lambda seen: [1, 0])
     cycles = len(steps) - 1
     metres = 0.049 * (cycles - (1 - 0.83**cycles) * 0.83 / 0.17)  # the motor curve, summed

@@ -22,6 +22,7 @@ from simprotocol import InputError
 from simserver import run_scenario
 from simserver.experiments.learning import WheelchairEnv, WheelchairVectorEnv
 from simserver.scenarios.loading import load_scenario
+from tests.helpers import exact
 
 ROOM = """
 version: 1
@@ -62,6 +63,20 @@ robots:
       lane_edges: [{x: 0.2, range: 0.6, noise: 0.005}]
       encoders: {slip: 0.1}
 """
+IMPERFECT = (
+    EVERY_SENSOR
+    + """    actual:
+      max_speed: 0.6
+      track: 0.5
+      lasers: [{id: 0, delay: 0.3}, {id: 3, delay: 0, angle: 10}, {id: 4, rate: 2}]
+    faults:
+      - {sensor: lasers, id: 0, kind: frozen, at: 0.5, for: 1}
+      - {sensor: lasers, kind: silent, at: 1, for: 1}
+      - {sensor: cones, id: 1, kind: silent, at: 0, for: 0.7}
+      - {sensor: gps, kind: frozen, at: 0.3, for: 0.4}
+      - {sensor: collision, kind: silent, at: 1}
+"""
+)
 SQUARE_ON = """
 version: 1
 lab: {width: 6, height: 4, beacons: [{x: 3, y: 3}]}
@@ -200,9 +215,26 @@ def test_an_episode_ends_in_the_cycle_in_which_the_judge_sees_a_policy_arrive(
         assert (cycle if info["reached"][0] else None) == track.arrival
 
 
+def test_an_actual_body_and_faults_hold_as_in_a_single_environment(write):
+    assert compare(write(IMPERFECT), 120)
+
+
+def test_a_silent_range_shows_no_room_and_a_slow_one_holds(write):
+    faults = "[{sensor: lasers, kind: silent, at: 1, for: 1}, {sensor: cones, kind: silent, at: 2}]"
+    text = exact(SQUARE_ON).replace("max_range: 8", "max_range: 8, rate: 2")
+    worlds = WheelchairVectorEnv(
+        write(text.replace("    body:", f"    faults: {faults}\n    body:")), 1
+    )
+    seen = np.vstack([worlds.reset(seed=0)[0], *(worlds.step([[0, 0]])[0] for _ in range(29))])
+    assert seen[:, 6] == pytest.approx([3 / 5] * 20 + [0] * 10)
+    assert seen[:, -2] == pytest.approx([3 / 8] * 10 + [0] * 10 + [3 / 8] * 10)
+
+
 def test_without_goals_progress_is_the_way_forward(write):
     file = write(
-        ROOM.replace(GOALS, "[]").replace("motors_noise: 2, ", "").replace("2, 0]", "2, 30]")
+        ROOM.replace(GOALS, "[]")
+        .replace("motors_noise: 2", "motors_noise: 0")
+        .replace("2, 0]", "2, 30]")
     )
     worlds = WheelchairVectorEnv(file, 2, robot="a", reward=lambda outcome: outcome.progress)
     worlds.reset(seed=0)
@@ -212,7 +244,7 @@ def test_without_goals_progress_is_the_way_forward(write):
 
 
 def test_the_observation_follows_the_geometry(write):
-    worlds = WheelchairVectorEnv(write(SQUARE_ON), 1)
+    worlds = WheelchairVectorEnv(write(exact(SQUARE_ON)), 1)
     assert worlds.slow_because is None
     (seen,), _ = worlds.reset(seed=0)
     course, collision, cone, beacon = [0.2, 0, -1, 0, 0], 0, 3 / 5, [0.5**0.5, -(0.5**0.5)]

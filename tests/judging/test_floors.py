@@ -14,7 +14,7 @@ from simserver.recording.export import write_csv
 from simserver.recording.reader import open_replay, read_recording
 from simserver.recording.verify import first_difference
 from simserver.server.views import robot_views
-from tests.helpers import drive, level, on_floors, slope, valid
+from tests.helpers import drive, exact, level, on_floors, slope, valid
 
 AGENT = """
 from simprotocol import Actions
@@ -35,7 +35,7 @@ def run(tmp_path):
             f"name: chair, model: mid-drive, start: {start}, goals: [{goal}], agent: 'a.py:Ahead'"
         )
         text = f"version: 1\nlab: {{width: 9, height: 3, {lab}}}\nrobots: [{{{chair}{own}}}]\n"
-        (tmp_path / "s.yaml").write_text(f"{text}time_limit: 9\n{more}\n")
+        (tmp_path / "s.yaml").write_text(exact(f"{text}time_limit: 9\n{more}\n"))
         return run_scenario(tmp_path / "s.yaml", udp=udp)
 
     return play

@@ -14,7 +14,7 @@ from simserver import run_scenario
 from simserver.judging.record import Track
 from simserver.judging.verdict import facts_of
 from simserver.scenarios.loading import load_scenario
-from tests.helpers import level
+from tests.helpers import exact, level
 
 DISC = Robot("a", 1, radius=0.3)
 T = np.arange(101) / 10
@@ -146,8 +146,7 @@ def test_a_track_too_many_costs_as_much_as_one_too_few(ys, error, spare):
 
 
 def test_contacts_and_gaps_from_the_engine(tmp_path):
-    (tmp_path / "s.yaml").write_text(
-        """version: 1
+    text = """version: 1
 lab: {width: 12, height: 40}
 time_limit: 20
 robots:
@@ -160,7 +159,7 @@ robots:
   - {name: hit, start: [5, 15], body: {radius: 0.25, kind: Person}}
   - {name: missed, start: [5, 20.85], body: {radius: 0.25, kind: Person}}
 """
-    )
+    (tmp_path / "s.yaml").write_text(exact(text))
     robots = run_scenario(tmp_path / "s.yaml").robots
     kinds = ("wall_collisions", "body_collisions", "person_collisions", "struck")
     counts = [

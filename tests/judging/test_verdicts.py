@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from simserver import run_scenario
+from tests.helpers import exact
 
 AGENTS = """
 from simprotocol import Actions
@@ -33,7 +34,7 @@ def run(tmp_path):
     def play(chair, *others, lab="width: 6, height: 3", more="time_limit: 14", udp=False):
         robots = [f"{{name: chair, model: intellwheels, start: [1, 1.5, 0], {chair}}}", *others]
         text = f"version: 1\nlab: {{{lab}}}\nrobots: [{', '.join(robots)}]\n{more}\n"
-        (tmp_path / "s.yaml").write_text(text)
+        (tmp_path / "s.yaml").write_text(exact(text))
         return run_scenario(tmp_path / "s.yaml", udp=udp)
 
     return play

@@ -21,7 +21,7 @@ from simserver.reports.summary import describe
 from simserver.reports.traces import run_of_replay, run_of_result
 from simserver.runner.running import play
 from simserver.scenarios.loading import load_scenario
-from tests.helpers import ROOT, Raw, room, serving, simserver, valid
+from tests.helpers import ROOT, Raw, exact, room, serving, simserver, valid
 
 SCENARIO = """
 version: 1
@@ -52,7 +52,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("it's here")
     (folder / "blind.py").write_text(AGENTS)
     for name in ("Plain", "Drawing"):
-        (folder / f"{name}.yaml").write_text(SCENARIO % name)
+        (folder / f"{name}.yaml").write_text(exact(SCENARIO % name))
     return folder
 
 

@@ -15,7 +15,7 @@ from simserver.recording.verify import first_difference
 from simserver.reports.summary import describe
 from simserver.runner.running import play
 from simserver.scenarios.loading import load_scenario
-from tests.helpers import ROOT, SHARED, needs_shared, simserver
+from tests.helpers import ROOT, SHARED, exact, needs_shared, simserver
 
 STANDS = "{name: chair, start: [5, 3], body: {length: 1, width: 0.6, com: 0.5}}"
 DRIVES = (
@@ -31,7 +31,7 @@ def write(tmp_path):
     def write(*keys, seconds=6, walls="", rows=""):
         (tmp_path / "people.csv").write_text("id,time,x,y\n" + rows.replace(" ", "\n"))
         head = f"version: 1\nlab: {{width: 12, height: 6, walls: [{walls}]}}\ntime_limit: {seconds}"
-        (tmp_path / "s.yaml").write_text("\n".join([head, *keys]))
+        (tmp_path / "s.yaml").write_text(exact("\n".join([head, *keys])))
         return tmp_path / "s.yaml"
 
     return write

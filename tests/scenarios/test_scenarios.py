@@ -10,7 +10,7 @@ from simserver import load_world, run_scenario
 from simserver.scenarios.loading import load_scenario
 from simserver.world import areas
 from simserver.world.bundled import bundled, suite
-from tests.helpers import ROOT, simserver
+from tests.helpers import ROOT, exact, simserver
 
 SCENARIO = """version: 1
 lab: {width: 10, height: 10}
@@ -197,7 +197,7 @@ def test_the_schema_fits_what_is_bundled():
 )
 def test_each_expectation_can_fail(tmp_path, changes, failure):
     assert run_scenario(written(tmp_path)).passed
-    (message,) = run_scenario(written(tmp_path, SCENARIO, *changes)).failures
+    (message,) = run_scenario(written(tmp_path, exact(SCENARIO), *changes)).failures
     assert failure in message
 
 

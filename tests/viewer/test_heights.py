@@ -23,6 +23,7 @@ from simserver.world.levels import DROP, STEP, edges, levels
 from simserver.world.solids import prisms, risers, surfaces
 from simserver.world.turns import quaternion, turned
 from simsupport.floors import heights
+from tests.helpers import exact
 
 SCENARIO = """
 version: 1
@@ -43,7 +44,7 @@ robots:
 @pytest.fixture(scope="module")
 def fall(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fall")
-    (folder / "s.yaml").write_text(SCENARIO)
+    (folder / "s.yaml").write_text(exact(SCENARIO))
     (folder / "go.py").write_text(
         "from simprotocol import Actions\nclass Go:\n  def act(self, m): return Actions(linear=1)"
     )

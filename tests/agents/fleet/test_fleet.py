@@ -3,6 +3,7 @@ import pytest
 from simserver import run_scenario
 from simserver.scenarios.loading import load_scenario
 from simserver.world.bundled import bundled
+from tests.helpers import exact
 
 
 def fleet(tmp_path, name, old, new):
@@ -40,11 +41,12 @@ def test_the_large_fleets_are_okadas(name, count, obstacles):
 
 
 def test_a_robot_waits_where_there_is_no_way(tmp_path):
-    (tmp_path / "s.yaml").write_text(
+    text = (
         "version: 1\nlab: {width: 20, height: 3}\ntime_limit: 20\nrobots:\n"
         "  - {name: a, agent: fleet, start: [2, 1.5], goals: [[18, 1.5]]}\n"
         "  - {name: plug, start: [8, 1.5], body: {radius: 1}}\n"
     )
+    (tmp_path / "s.yaml").write_text(exact(text))
     assert run_scenario(tmp_path / "s.yaml").robots["a"]["waiting_time"] == 20
 
 

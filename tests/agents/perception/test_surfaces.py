@@ -13,7 +13,7 @@ from simprotocol import Corner, Floor, Lab, Laser, Robot, Wall
 from simserver import Simulation, load_world, run_scenario
 from simserver.judging.metrics.surfaces import MEASURES
 from simserver.judging.record import Track
-from tests.helpers import simserver
+from tests.helpers import exact, simserver
 
 DOWN = Laser(z=0.5, tilt=math.radians(-30), samples=721, max_range=3, noise=0.01)
 LEFT = tuple(Corner(*point) for point in ((0, 6), (10, 6), (10, 10), (0, 10)))
@@ -98,12 +98,13 @@ def test_a_malformed_cloud_is_named(cloud):
 
 
 def test_a_slow_tilted_scanner_on_a_platform_waits_for_each_scan(tmp_path):
-    (tmp_path / "s.yaml").write_text(
+    text = (
         "version: 1\nlab: {width: 6, height: 6, floors: [{box: [1, 1, 4, 3], z: 0.4}]}\n"
         "obstacles: [{box: [4.5, 2, 5, 5], height: 1}]\ntime_limit: 5\nrobots:\n"
         "  - {name: s, agent: scanner, options: {step: 20}, start: [2, 2, 77], body: {lasers:"
         " [{x: 0.2, y: -0.1, z: 2, angle: 30, tilt: -50, rate: 5}]}}\n"
     )
+    (tmp_path / "s.yaml").write_text(exact(text))
     result = run_scenario(tmp_path / "s.yaml")
     assert len(result.clouds["s"]) == 18 * 181 and result.robots["s"]["cloud_error"] < 0.001
 

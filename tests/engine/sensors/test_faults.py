@@ -61,6 +61,13 @@ def test_a_low_cone_sees_a_table_top_only_from_afar(x, z, distance):
     assert echoes(room(TABLE), x, z=z, vertical_fov=spread) == approx(distance, abs=1e-3)
 
 
+@pytest.mark.parametrize(("x", "distance"), [(18, 2 * math.sqrt(2)), (15, 5)])
+def test_a_cone_hears_by_way_of_a_wall_that_it_meets_at_a_slant(x, distance):
+    """The floor ends at x = 20, so the sound goes that far along the wall, or out of range."""
+    heard = echoes(room(), x, y=0.5, heading=-45, max_slant=math.radians(10))
+    assert heard == approx(distance, abs=1e-3)
+
+
 def floor(x0, x1, **level):
     return {"floors": [Floor(Wall.box(x0, 0, x1, 20).corners, **level)]}
 
