@@ -178,7 +178,9 @@ def test_a_fall_ends_an_episode_that_a_collision_does_not():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("text", [EVERY_SENSOR, CIBER], ids=["every sensor", "ciber"])
+@pytest.mark.parametrize(
+    "text", [EVERY_SENSOR, IMPERFECT, CIBER], ids=["every sensor", "imperfect", "ciber"]
+)
 def test_so_it_is_with_late_slow_absent_and_faulty_sensors(write, text):
     assert compare(write(text), 300, stop_on_collision=False)
 
@@ -213,10 +215,6 @@ def test_an_episode_ends_in_the_cycle_in_which_the_judge_sees_a_policy_arrive(
             seen, _, ended, cut, info = worlds.step(heading_for_goal(seen, stop_within))
             cycle, is_over = cycle + 1, ended[0] or cut[0]
         assert (cycle if info["reached"][0] else None) == track.arrival
-
-
-def test_an_actual_body_and_faults_hold_as_in_a_single_environment(write):
-    assert compare(write(IMPERFECT), 120)
 
 
 def test_a_silent_range_shows_no_room_and_a_slow_one_holds(write):
