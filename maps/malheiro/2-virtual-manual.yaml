@@ -4,6 +4,7 @@ lab: liacc
 obstacles:
   - {box: [17, 6.1, 17.6, 6.4], height: 1}
   - {box: [19.4, 5.5, 20, 5.9], height: 1}
+parameters: {motors_noise: 0, distance_noise: 0, gps_noise: 0, gps_heading_noise: 0}
 robots:
   - name: chair
     model: intellwheels

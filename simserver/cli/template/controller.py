@@ -22,6 +22,6 @@ class Controller:
         ahead = min(distance[0], distance[1], distance[2])
         if ahead < min(1.0, math.dist((x, y), (self.goal.x, self.goal.y))):
             return Actions(linear=0.1, angular=-0.6)  # Pass obstacles on their right,
-        if distance[3] < 0.5:
-            return Actions(linear=0.4, angular=0)  # and do not turn back into them.
+        if distance[3] < 0.6:
+            return Actions(linear=0.4, angular=-0.1)  # and keep off them.
         return Actions(linear=0.4, angular=max(-0.4, min(to_goal, 0.4)))
