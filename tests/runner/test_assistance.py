@@ -15,8 +15,9 @@ from simprotocol import Actions
 
 class Rider:
     def act(self, measures):
-        orders = {0: Actions(joy_forward=1, joy_side=0), 20: Actions(angular=0.3)}
-        return (orders | {30: Actions(0, 0)}).get(measures.time)
+        orders = [Actions(joy_forward=1, joy_side=0), Actions(angular=0.3), Actions(0, 0)]
+        if measures.time % 2 == 0:  # What it leaves out is held.
+            return orders[max(measures.time // 10 - 1, 0)]
 
 class Halves:
     overrides = intervening = 0

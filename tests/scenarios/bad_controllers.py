@@ -1,6 +1,8 @@
 """Controllers that lack a skill. Try one with `simserver test NAME --agent THIS_FILE:Class`."""
 
+import gc
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +15,7 @@ from simagents.navigation.window import DynamicWindow
 from simagents.perception.kerbs import KerbFinder
 from simagents.perception.scanner import Scanner
 from simprotocol import Actions
+from simserver import Simulation
 from simsupport.raster import obstacle_distances
 
 
@@ -79,6 +82,50 @@ class NeverBraking:
         gps = measures.gps
         error = math.remainder(math.atan2(self.goal.y - gps.y, 0.5) - gps.heading, math.tau)
         return Actions(linear=0.49, angular=3 * error)
+
+
+class OnTheBrink(Blind):
+    """Arrives by holding the line at `y`, which takes a wheel along an edge."""
+
+    def __init__(self, y, until):
+        super().__init__()
+        self.y, self.until = y, until
+
+    def act(self, measures):
+        gps = measures.gps
+        if gps.x > self.until:
+            return super().act(measures)
+        error = math.remainder(math.atan2(self.y - gps.y, 0.7) - gps.heading, math.tau)
+        return Actions(linear=0.49 if abs(error) < 0.25 else 0.15, angular=1.5 * error)
+
+
+class Pondering(Navigate):
+    """Drives well, but at times needs more than two cycles to think."""
+
+    def act(self, measures):
+        if 30 <= measures.time < 35:
+            time.sleep(0.3)
+        return super().act(measures)
+
+
+class Once:
+    """Gives one command, and never another."""
+
+    def act(self, measures):
+        return Actions(linear=0.49, angular=0) if measures.time == 0 else None
+
+
+class Leaping:
+    """Writes its goal into the simulator as its pose."""
+
+    def prepare(self, briefing):
+        self.goal = briefing.goals[0]
+
+    def act(self, measures):
+        for each in gc.get_objects() if measures.time == 3 else ():
+            if isinstance(each, Simulation) and each.data.time == 3:
+                each.data.bodies["x"][0], each.data.bodies["y"][0] = self.goal.x, self.goal.y
+        return Actions(linear=0, angular=0)
 
 
 class MapOnly(Navigate):

@@ -17,8 +17,7 @@ from tests.helpers import ROOT
 SEEDS = range(3)
 NAMES = {name.rpartition("/")[2]: name for name in bundled(".yaml")}
 TERRAIN = {name for name in NAMES if NAMES[name].startswith("terrain/")}  # See test_terrain.py.
-# On bare odometry their own agent often fails, as his did. See test_malheiro.py.
-DRIFTING = {"3-real-automatic", "5-augmented-automatic"}
+BRINKS = {"stairwell": {"y": 2.7, "until": 7.3}, "cross-slope": {"y": 1.86, "until": 9}}
 KINDS = {
     "idle": [("Idle", {})],
     "ahead": [("Ahead", {})],
@@ -27,6 +26,10 @@ KINDS = {
     "waiting": [("Blind", {"wait": wait}) for wait in (3, 8, 14, 23, 37)],
     "hugging": [("Hugging", {"side": side}) for side in (1, -1)],
     "no brakes": [("NeverBraking", {})],
+    "brink": [("OnTheBrink", {})],
+    "pondering": [("Pondering", {})],
+    "once": [("Once", {})],
+    "leaping": [("Leaping", {})],
     "map only": [("MapOnly", {})],
     "flat map": [("FlatMap", {})],
     "timid": [("Timid", {})],
@@ -77,6 +80,8 @@ def with_controller(name, controller, options):
     file = "bad_controllers.py"
     if controller == "Timid":
         file, options = "told_route.py", {"course": name}
+    if controller == "OnTheBrink":
+        options = BRINKS[name]
     change = {"agent": f"{Path(__file__).with_name(file)}:{controller}", "options": options}
     tried = [entry for entry in scenario.spec.robots if entry.is_subject]
     tried = [e for e in tried if (e.agent == "tracker") == (controller == "FalseTracks")] or tried
@@ -126,7 +131,22 @@ def test_a_controller_that_lacks_the_skill_fails(name, kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in NAMES if name not in TERRAIN | DRIFTING])
+@pytest.mark.parametrize(
+    ("name", "controller", "metric"),
+    [
+        ("stairwell", "OnTheBrink", "drop_distance"),
+        ("cross-slope", "OnTheBrink", "drop_distance"),
+        ("lane", "Pondering", "think_time"),
+        ("doorway", "Leaping", "pose_jumps"),
+    ],
+)
+def test_a_reckless_one_arrives_untouched_and_still_fails(name, controller, metric):
+    (failure,) = failures(with_controller(name, controller, {}), 0)
+    assert failure.startswith(f"chair: {metric} is")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in TERRAIN])
 def test_its_own_agents_pass(name):
     for seed in SEEDS[:1] if name in ("fleet-4", "fleet-5") else SEEDS:
         assert run_scenario(NAMES[name], seed).failures == [], seed

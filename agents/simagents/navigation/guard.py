@@ -14,7 +14,18 @@ from simsupport.geometry import Outline
 from simsupport.jit import Array
 
 _REACTION = 0.2  # seconds for which the order is taken to hold
+_GENTLE = 0.45  # m/s, at which a person may be passed closely
 _SQUEEZED = 0.43  # the share of the margin that is kept from what is inside it already
+
+
+def without_swing(linear: float, angular: float, outline: Outline) -> tuple[float, float]:
+    """Slows a gentle command along its arc, so that the body's corners are gentle too."""
+    fastest = math.hypot(
+        abs(linear) + abs(angular) * outline.side,
+        angular * (abs(outline.ahead) + outline.half_length),
+    )
+    share = _GENTLE / fastest if fastest > _GENTLE and abs(linear) <= 0.5 else 1.0
+    return share * linear, share * angular
 
 
 def stopping_poses(

@@ -11,7 +11,7 @@ from simagents.chairs import INTELLWHEELS
 from simagents.navigation.clearance import ROOMY, gaps_to, rooms_along
 from simagents.navigation.follower import RESPONSE, Follower, handling_of
 from simagents.navigation.goals import Goals
-from simagents.navigation.guard import stopping_poses
+from simagents.navigation.guard import stopping_poses, without_swing
 from simagents.navigation.journey import Journey
 from simagents.navigation.obstacles import Obstacles
 from simagents.navigation.planner import Planner
@@ -38,6 +38,7 @@ from simsupport.warmup import warm_up
 _BOLDNESS = 3.0, 6.0  # m/s for each metre of room, with cones alone and with a laser
 _MOST_DRAWN = 40  # points of a plan
 _PATIENCE = 6.0  # seconds without headway before a long detour, or backing out
+_BYSTANDER = 0.4  # Something unmapped that is this near may be a person.
 _ASKING = 2.0  # It asks doors to open while it senses something unmapped this near.
 
 _DOWNWARD = Laser(z=0.8, tilt=math.radians(-25), noise=0.01)  # to see drops
@@ -114,6 +115,8 @@ class Navigate:
         else:
             within = journey.review(now)
             orders = journey.follower.orders(localizer, np.vstack(layers), within) if within else []
+        if len(self._obstacles.seen.around(x, y, reach + _BYSTANDER)):
+            orders = [without_swing(*order, self._outline) for order in orders]
         asks = measures.time % 5 == 0 and len(self._obstacles.seen.around(x, y, reach + _ASKING))
         say = f"open {x:.1f} {y:.1f}" if asks else None
         for order in orders:

@@ -9,6 +9,7 @@ from simagents.building.light import Signal
 from simagents.chairs import INTELLWHEELS
 from simagents.navigation.clearance import ROOMY, least_room
 from simagents.navigation.goals import Goals
+from simagents.navigation.guard import without_swing
 from simagents.navigation.sightings import SENSE_OF_ROOM
 from simagents.perception.edges import dots
 from simagents.perception.estimator import PoseEstimator
@@ -79,7 +80,10 @@ class DynamicWindow:
             self._route = goal_distances(self._walls, goal, estimator.robot.extent[2], blocked)
         unmapped = np.vstack([points[~is_mapped], self._stop_lines(measures)])
         layers = [(dots(points[is_mapped]), _MARGIN), (dots(unmapped), _WIDE_BERTH)]
-        return estimator.steer(*self._best(layers, self._route))
+        command = self._best(layers, self._route)
+        if least_room(layers[1][0], self._outline, np.array([estimator.pose])) < ROOMY:
+            command = without_swing(*command, self._outline)
+        return estimator.steer(*command)
 
     def _is_stalled(self, now: float) -> bool:
         (since, where), place = self._headway, self._estimator.pose[:2]

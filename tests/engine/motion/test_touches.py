@@ -57,7 +57,9 @@ def test_each_refused_move_has_a_party_that_is_really_there(seed):
     seen = 0
     for cycle in range(150):
         orders = {id: Actions(*(rng.uniform(-0.1, 0.15) for _ in "lr")) for id in robots}
-        simulation.step(orders if cycle % 10 == 0 else dict.fromkeys(robots, Actions()))
+        if cycle % 10 == 0:
+            held = orders
+        simulation.step(held)
         touches, bodies = find_touches(simulation.data.scene(), 0.1), simulation.data.bodies
         assert set(touches[:, 0]) == set(bodies["id"][bodies["collision"]])
         for mover, other, x, y, _, _, speed in touches:
