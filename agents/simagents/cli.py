@@ -32,6 +32,7 @@ from simprotocol.wire.codec import DEFAULT_PORT
 from simsupport.commandline import Host, Model, Port, Tasks, command_group, number, run_group
 from simsupport.extras import require
 from simsupport.files import reading
+from simsupport.outputs import check_distinct
 
 _BAUD = 115_200
 
@@ -229,6 +230,7 @@ def console(
     """Send raw XML, a message a line, and see what comes back."""
     from simagents.tools.console import Console
 
+    check_distinct([log], [Path("/dev/stdin")])  # It would send its own log for ever.
     with ExitStack() as files:
         try:
             file = files.enter_context(log.open("a", encoding="utf-8")) if log else None

@@ -19,6 +19,8 @@ from simserver.placement import Arrangement, Laser, Sensor, Site
 from simserver.placement.export import scenario
 from simserver.placement.search import MAX_SENSORS
 from simserver.placement.sensors import BEAM_HEIGHT, sensors_of
+from simserver.scenarios.inputs import lab_files, scenario_files
+from simserver.scenarios.loading import load_scenario, parse_scenario
 from simserver.world.bundled import bundled, is_scenario, locate
 from simserver.world.loading import load_lab
 from simsupport.files import reading, writing
@@ -39,18 +41,18 @@ log = logging.getLogger("simserver")
 class Floor(NamedTuple):
     lab: Lab
     keys: dict[str, Any]  # that give it in a scenario: `lab`, as a mapping, and any `obstacles`
+    files: list[Path]  # that it was read from, or that its scenario names
 
 
 def read_floor(name: str) -> Floor:
     """A lab, or a scenario's lab with its obstacles. A name that both have is the lab's."""
     if name.lower() in bundled(".xml") or not is_scenario(name):
-        return Floor(load_lab(name), {"lab": {"file": _file(name, Path())}})
+        keys = {"lab": {"file": _file(name, Path())}}
+        return Floor(load_lab(name), keys, [*lab_files(name)])
     return scenario_floor(locate(name, ".yaml"))
 
 
 def scenario_floor(path: Path) -> Floor:
-    from simserver.scenarios.loading import parse_scenario
-
     with reading(path) as text:
         found = parse_scenario(text, path, str(path))
     data = found.document.data
@@ -58,7 +60,13 @@ def scenario_floor(path: Path) -> Floor:
     if file := found.spec.lab.file:
         more = keys["lab"] if isinstance(keys["lab"], dict) else {}
         keys["lab"] = more | {"file": _file(file, path.parent)}
-    return Floor(found.world.lab, keys)
+    return Floor(found.world.lab, keys, [*scenario_files(found)])
+
+
+def input_files(floor: Floor, score: Path | None) -> Iterator[Path]:
+    yield from floor.files
+    if score:
+        yield from scenario_floor(score).files if holds_scenario(score) else [score]
 
 
 def _file(name: str, folder: Path) -> Path | str:
@@ -91,7 +99,6 @@ def scenario_sensors(path: Path) -> list[Sensor]:
     """Its fixed, level lasers. No code of the user's is run."""
     from simserver.runner.setup import Setup
     from simserver.runner.supervision import Supervisor
-    from simserver.scenarios.loading import load_scenario
 
     setup = Setup(load_scenario(path), 0, Supervisor(0), dry=True)
     robots = [each.robot for each in setup.participants]

@@ -11,7 +11,8 @@ from simprotocol.binding.message import write
 from simprotocol.errors import printable
 from simserver.cli.options import Force
 from simsupport.commandline import number
-from simsupport.files import check_target, writing
+from simsupport.files import writing
+from simsupport.outputs import check_outputs
 
 _RESOLUTION = 0.05
 _PICTURES = (".png", ".svg")
@@ -42,6 +43,7 @@ def convert(
     force: Force = False,
 ) -> None:
     """Write a lab, a ROS map or a DXF plan as lab XML, as a ROS map or as a picture."""
+    from simserver.scenarios.inputs import lab_files
     from simserver.world.bundled import YAML_SUFFIXES, locate
     from simserver.world.loading import THICK_LINES, format_of, read_lab
     from simsupport.occupancy import rasterize
@@ -70,8 +72,7 @@ def convert(
                 raise InputError(f"{flag} is for reading {_FORMATS[kind]}", file=path)
             options[keyword] = value
     files = [target, image_beside(target)] if to_ros else [target]
-    for file in files:
-        check_target(file, force)
+    check_outputs(files, lab_files(path), force)
     findings = read_lab(path, **options)
     lab = findings.lab
     if to_ros:

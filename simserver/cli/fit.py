@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from simagents.ros.bags import is_bag
+from simagents.ros.bags import bag_files, is_bag
 from simprotocol.errors import InputError, advice, printable, quoted
 from simserver.cli.options import Force
 from simsupport.commandline import Json, number
@@ -150,7 +150,7 @@ def _check(
 ) -> None:
     """All that can be refused before the work begins."""
     from simagents.chairs import MODELS
-    from simsupport.files import check_target
+    from simsupport.outputs import check_outputs
 
     bases = [name for name, model in MODELS.items() if not model.drive]
     if base not in bases:
@@ -161,8 +161,8 @@ def _check(
         raise InputError("a chair file's name ends in .yaml", file=out)
     if plot.suffix.lower() not in _PICTURES:
         raise InputError(f"a plot's name ends in one of {', '.join(_PICTURES)}", file=plot)
-    check_target(out, force)
-    check_target(plot, force)
+    inputs = [file for log in (*logs, *tests) for file in bag_files(log)]
+    check_outputs([out, plot], inputs, force)
 
 
 def _fit_curve(log: Path, cycle_time: float, as_json: bool) -> None:

@@ -8,7 +8,7 @@ from simprotocol.errors import printable
 from simserver.judging.result import Result
 from simserver.reports.summary import picture_command, plain_stem
 from simserver.server.settings import Settings
-from simsupport.files import check_target, writing
+from simsupport.files import writing
 
 
 class Pictures:
@@ -27,8 +27,7 @@ class Pictures:
         self._failed: dict[str, list[int]] = {}
         self._drawn: set[tuple[str, int]] = set()
         self._files = _files(file, runs) if file else {}
-        for path in self._files.values():  # now, rather than after a long run
-            check_target(path, force)
+        self.paths = list(self._files.values())
 
     def after(self, result: Result) -> str | None:
         """Draws the run, if that is wanted. Returns what to tell the user."""

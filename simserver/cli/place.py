@@ -15,7 +15,7 @@ from simprotocol import InputError
 from simprotocol.messages.lab import MAX_EXTENT
 from simserver.cli.options import Force
 from simsupport.commandline import FAILED, Json, Seed, number
-from simsupport.files import check_target
+from simsupport.outputs import check_outputs
 
 if TYPE_CHECKING:
     from shapely import Polygon
@@ -72,8 +72,6 @@ def place(
     for path, endings in ((picture, (".png", ".svg", ".pdf")), (scenario, YAML_SUFFIXES)):
         if path and path.suffix.lower() not in endings:
             raise InputError(f"must end in {' or '.join(endings)}", file=path)
-        if path:
-            check_target(path, force)
     score = score and locate(score, ".yaml")
     scored = score if score and arrangements.holds_scenario(score) else None
     if lab is not None:
@@ -82,6 +80,7 @@ def place(
         floor = arrangements.scenario_floor(scored)
     else:
         raise InputError("name a lab or a scenario, as in simserver place liacc --sensors 3")
+    check_outputs([picture, scenario], arrangements.input_files(floor, score), force)
     point = None if room is None else point_in(room, "--room")
     site = placement.Site(floor.lab, None if zone is None else _zone(zone), point)
     if score:

@@ -15,7 +15,8 @@ from simprotocol.binding.values import COORDINATE
 from simprotocol.errors import printable
 from simserver.cli.options import Force
 from simsupport.commandline import FAILED, Json, Seed
-from simsupport.files import check_target, writing
+from simsupport.files import writing
+from simsupport.outputs import check_outputs
 
 if TYPE_CHECKING:
     from simserver.reach.picture import Shown
@@ -46,15 +47,15 @@ def reach(
     from simserver.reach import words
     from simserver.reach.floor import survey
     from simserver.reach.widening import with_widenings
+    from simserver.scenarios.inputs import scenario_files
     from simsupport.jit import notice_if_compiling
 
     for path, endings in ((picture, (".png", ".svg", ".pdf")), (page, (".html", ".htm"))):
         if path and path.suffix.lower() not in endings:
             raise InputError(f"must end in {' or '.join(endings)}", file=path)
-        if path:
-            check_target(path, force)
     chairs: list[Robot | None] = [*map(_model, models or ()), *map(_sized, sizes or ())]
     scenario = _asked(file, robot, start, goals or [])
+    check_outputs([picture, page], [*scenario_files(scenario), *map(Path, models or ())], force)
     shown: list[Shown] = []
     began, doing = time.monotonic(), ["Reading"]
 

@@ -15,6 +15,7 @@ from simserver.cli.options import HTTP_PORT, Force, HttpHost, HttpPort, Models
 from simsupport.commandline import FAILED
 from simsupport.extras import require
 from simsupport.files import writing
+from simsupport.outputs import check_distinct, check_outputs
 
 File = Annotated[Path, Argument(help="A recording, or a Ciber-Rato log.")]
 
@@ -61,6 +62,7 @@ def plot(
     from simserver.reports.run_picture import format_of, write_run
     from simserver.reports.traces import run_of_replay
 
+    check_outputs([output], [file], force)
     kind, run = format_of(output), run_of_replay(open_replay(file), file.name)
     with writing(output, force) as draft:
         write_run(run, draft, kind)
@@ -95,6 +97,7 @@ def export(
     from simserver.recording.export import write_csv
     from simserver.recording.reader import open_replay
 
+    check_outputs([output], [file], force)
     run = open_replay(file)
     if output is None:
         write_csv(run, sys.stdout, readings)
@@ -107,12 +110,14 @@ def _export_bag(
     file: Path, bag: Path, robots: list[str], true_pose: bool, distro: str, force: bool
 ) -> None:
     require("ros", "rosbags")
+    from simagents.ros.bags import bag_files
     from simagents.ros.types import types_of
     from simserver.recording.bag import check_bag_target, write_bag
     from simserver.recording.bag_messages import bag_messages
     from simserver.recording.reader import is_mcap, read_recording
 
     types = types_of(distro)
+    check_distinct(bag_files(bag), [file])
     check_bag_target(bag, force)
     if not is_mcap(file):
         raise InputError(

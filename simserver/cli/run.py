@@ -1,6 +1,7 @@
 """`simserver run`"""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 from ipaddress import ip_network
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from simprotocol import InputError
+from simprotocol import InputError, Parameters
 from simprotocol.client.link import LOOPBACK
 from simprotocol.messages.robot import MAX_ID
 from simprotocol.wire.codec import DEFAULT_PORT
@@ -17,6 +18,7 @@ from simserver.cli.options import HTTP_PORT, Agent, Force, HttpPort, Log, Record
 from simserver.recording.attach import Outputs
 from simserver.server.settings import Settings
 from simsupport.commandline import FAILED, Model, Seed, number
+from simsupport.outputs import check_distinct
 
 _WORLD, _CLOCK, _NETWORK, _CIBER = "World", "Clock", "Network", "As in Ciber-Rato"
 
@@ -140,6 +142,9 @@ def run(
     simulation, referee = new_simulation(
         replace(world, parameters=given, scoring=scoring), seed or 0
     )
+    reference = referee.challenge.reference if referee else None
+    written = [*outputs.paths, Path(reference.name) if reference else None]
+    check_distinct(written, _world_files(what or lab, grid, param))
     scoreboard = referee and Scoreboard(simulation, referee)
     settings = replace(settings, wait=world.profile.waits if wait is None else wait)
     with outputs.attached(simulation):
@@ -148,3 +153,16 @@ def run(
             scoreboard.show()
     if scoreboard and scoreboard.lost_a_file:
         raise typer.Exit(FAILED)
+
+
+def _world_files(lab: str | None, grid: Path | None, param: Path | None) -> Iterator[Path]:
+    """Those that the flags name, and those that a parameter file does."""
+    from simserver.scenarios.inputs import lab_files
+    from simserver.world.xmlfiles import read_xml
+
+    for name in filter(None, (lab, grid, param)):
+        yield from lab_files(name)
+    if param:
+        stated = read_xml(param, Parameters)
+        for name in filter(None, (stated.lab_file, stated.grid_file)):
+            yield from (*lab_files(name), *lab_files(name, param.parent))

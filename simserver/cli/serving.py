@@ -22,6 +22,7 @@ from simserver.server.settings import Settings
 from simserver.server.throttle import log
 from simsupport.commandline import FAILED
 from simsupport.extras import require
+from simsupport.outputs import check_distinct
 from simsupport.programs import Program
 
 
@@ -38,11 +39,13 @@ def serve_scenario(
     from simserver.cli.pictures import Pictures, flags_for
     from simserver.reports.summary import describe
     from simserver.runner.running import play
+    from simserver.scenarios.inputs import scenario_files
     from simserver.scenarios.loading import driven_by, load_scenario, with_model
 
     if http_port is not None:  # before anything is compiled
         require("viewer", "viser", "trimesh")
     scenario = driven_by(with_model(load_scenario(name), model), agent)
+    check_distinct(outputs.paths, scenario_files(scenario))
     serving = partial(serve, http_port=http_port)
     result = play(scenario, seed, settings, serve=serving, outputs=outputs)
     print(describe(result))

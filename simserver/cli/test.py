@@ -15,6 +15,7 @@ from simprotocol.errors import InputError
 from simserver.cli.options import Agent, AgentTimeout, Force, Log, Record, Seeds, Workers
 from simserver.recording.attach import Outputs
 from simsupport.commandline import FAILED, Json, Model, Seed
+from simsupport.outputs import check_distinct, check_outputs
 
 if TYPE_CHECKING:
     from simserver.judging.result import Result
@@ -59,6 +60,7 @@ def test(
     from simserver.reports.summary import describe
     from simserver.runner.many import play_all
     from simserver.runner.running import FULL_SPEED
+    from simserver.scenarios.inputs import scenario_files
     from simserver.scenarios.loading import driven_by, load_scenario, with_model
     from simserver.world.bundled import suite
     from simsupport.workers import cores
@@ -87,6 +89,9 @@ def test(
     logging.getLogger("simserver").setLevel(logging.WARNING)
     settings = replace(FULL_SPEED, port=port, agent_timeout=agent_timeout)
     runs, outputs = Runs(len(loaded) * seeds), Outputs(record, log_file, force)
+    written = [*outputs.paths, *pictures.paths, maps]
+    check_distinct(written, scenario_files(*loaded))
+    check_outputs(pictures.paths, [], force)
     try:
         results = play_all(planned, settings, udp, workers or cores(), outputs, runs.begin)
         with Progress(runs.status) as progress, closing(results):
@@ -97,7 +102,9 @@ def test(
                 progress.print(json.dumps(result.as_json()) if as_json else describe(result))
                 if (plot or not as_json) and (line := pictures.after(result)) and not as_json:
                     progress.print(line)
-                if maps:
+                if maps:  # Only now is it known which agents have any.
+                    written += _map_files(result, maps)
+                    check_distinct(written, scenario_files(*loaded))
                     _save_maps(result, maps, force)
     except KeyboardInterrupt:
         note(f"stopped with {runs.status()}")
@@ -118,6 +125,7 @@ def _test_recording(
     from simserver.reports.summary import describe
     from simserver.runner.served import judge_recording
 
+    check_outputs([plot], [file], force)
     result = judge_recording(file, varied({}, one_choice(values)))
     print(json.dumps(result.as_json()) if as_json else describe(result))
     if plot:
@@ -133,11 +141,17 @@ def _save_maps(result: "Result", folder: Path, overwrite: bool) -> None:
 
     with suppress(OSError):  # Writing then says what is wrong.
         folder.mkdir(parents=True, exist_ok=True)
-
-    def stem(name: str) -> str:
-        return re.sub(r"\W+", "-", f"{Path(result.scenario).stem}-{name}-{result.seed}")
-
     for name, found in result.maps.items():
-        write_ros_map(folder / f"{stem(name)}.yaml", *found, overwrite=overwrite)
+        write_ros_map(_map_file(result, folder, name, ".yaml"), *found, overwrite=overwrite)
     for name, cloud in result.clouds.items():
-        write_cloud(folder / f"{stem(name)}.ply", cloud, overwrite)
+        write_cloud(_map_file(result, folder, name, ".ply"), cloud, overwrite)
+
+
+def _map_files(result: "Result", folder: Path) -> list[Path]:
+    kinds = {".yaml": result.maps, ".pgm": result.maps, ".ply": result.clouds}
+    return [_map_file(result, folder, name, end) for end, names in kinds.items() for name in names]
+
+
+def _map_file(result: "Result", folder: Path, robot: str, suffix: str) -> Path:
+    stem = re.sub(r"\W+", "-", f"{Path(result.scenario).stem}-{robot}-{result.seed}")
+    return folder / f"{stem}{suffix}"

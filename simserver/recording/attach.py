@@ -27,9 +27,9 @@ class Outputs:
     log: Path | None = None
     overwrite: bool = False
 
-    def __post_init__(self) -> None:
-        if self.record and self.log and self.record.resolve() == self.log.resolve():
-            raise InputError("--record and --log need a file each", file=self.log)
+    @property
+    def paths(self) -> list[Path]:
+        return [path for path in (self.record, self.log) if path]
 
     @contextmanager
     def attached(

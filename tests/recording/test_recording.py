@@ -236,11 +236,6 @@ def test_a_file_deleted_during_the_run_is_a_loss(tmp_path):
         path.unlink()
 
 
-def test_two_recordings_cannot_share_a_file(tmp_path):
-    with pytest.raises(InputError, match="a file each"):
-        Outputs(tmp_path / "run", tmp_path / "a" / ".." / "run", overwrite=True)
-
-
 def test_nothing_is_overwritten_unasked(tmp_path, recorded):
     (tmp_path / "mine.csv").write_text("precious")
     for command in (["run", "--record"], ["export", tmp_path / "run.mcap", "-o"]):

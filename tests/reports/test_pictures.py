@@ -177,8 +177,7 @@ def test_of_several_runs_each_failure_gets_a_file(tmp_path):
     for name, seed in runs:
         pictures.after(Result(name, seed, passed=not seed))
     assert {path.name for path in tmp_path.iterdir()} == {"p-1-x-1.svg", "p-2-x-1.svg"}
-    with pytest.raises(InputError, match="exists already"):
-        Pictures(tmp_path / "p.svg", False, runs)
+    assert set(tmp_path.iterdir()) < set(pictures.paths)
 
 
 @pytest.mark.slow

@@ -66,6 +66,13 @@ def is_bag(path: Path) -> bool:
         return False
 
 
+def bag_files(path: Path) -> list[Path]:
+    """Those of a bag that is named by its folder or its index; any other file stands alone."""
+    folder = path.parent if path.name == INDEX else path
+    parts = [file for file in folder.glob("*") if file.name == INDEX or file.suffix in STORAGE]
+    return [path, *parts]
+
+
 def check_sqlite_path(path: Path) -> None:
     """rosbags gives SQLite the path as an address, which would lead to another file."""
     if sign := re.search("[?#]|%[0-9A-Fa-f]{2}", str(path)):

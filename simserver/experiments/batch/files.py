@@ -7,17 +7,22 @@ name, `../labs/ward.xml` too, means there what it means here.
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from simagents.catalog import BUNDLED
 from simprotocol import InputError
-from simserver.scenarios.loading import Scenario, assistance_folder, command_words
-from simsupport.files import reading
-from simsupport.yamlfile import Document
+from simserver.scenarios.inputs import (
+    file_names,
+    is_file,
+    module_folders,
+    modules_in,
+    places_of,
+    program_names,
+    with_companions,
+)
+from simserver.scenarios.loading import Scenario
 
 MAX_BYTES = 64 * 2**20
 
@@ -72,27 +77,20 @@ class Packer:
             if not os.path.exists(path):  # noqa: PTH110 - never raises
                 raise InputError("--include finds no such file or folder", file=path)
             inside = [each for each in path.rglob("*") if "__pycache__" not in each.parts]
-            self._included += filter(_is_file, (path, *inside))
+            self._included += filter(is_file, (path, *inside))
 
     def pack(self, scenario: Scenario, text: str) -> PackedFiles:
         folder, here = scenario.path.parent.resolve(), Path.cwd()
         sources, absolute = {path: path for path in self._included}, {}
-        for name in _names(scenario, Document(text).data):
-            # Our own readers start from the scenario's folder, and a controller's open() from here.
-            for path in filter(_is_file, (folder / name, here / name)):
-                sources |= {each: each for each in (path, *_named_by(path))}
-                if path.suffix == ".py":
-                    sources |= _beside(path.resolve().parent, path.parent)
+        # A program such as /usr/bin/java is the worker's own.
+        programs = [name for name in program_names(scenario) if not PurePath(name).is_absolute()]
+        for name in [*file_names(scenario), *programs]:
+            for path in places_of(name, scenario):
+                sources |= _by_place(path)
                 if PurePath(name).is_absolute():
                     absolute[name] = _bare(path)
-        for entry in scenario.spec.robots:
-            name = "" if entry.is_remote else entry.agent or ""
-            if name and name.lower() not in BUNDLED and ".py:" not in name:  # module:Class
-                home = scenario.folder_of(entry).resolve()
-                sources |= _beside(home, home)
-            if ":" in (name := entry.assistance or "") and ".py:" not in name:
-                home = assistance_folder(name, scenario.path).resolve()
-                sources |= _beside(home, home)
+        for home in module_folders(scenario):
+            sources |= {path: path for path in modules_in(home)}
         files = {_bare(place): self._file(source) for place, source in sources.items()}
         file = _bare(folder / scenario.path.name)
         return PackedFiles(text, file, _bare(here), files, absolute, scenario.driven)
@@ -110,50 +108,12 @@ class Packer:
         return self._read[path]
 
 
-def _names(scenario: Scenario, data: Any) -> Iterator[str]:
-    """Whatever in a scenario may name a file."""
-    for text in _texts(data):
-        yield from (text, text.replace("\\", "/"), text.rpartition(":")[0])
-    for entry in scenario.spec.robots:
-        words = command_words(entry.command) if entry.command else []
-        for before, word in zip(["--", *words], words, strict=False):
-            if before != "--":  # As in `simagent ros -- PROGRAM`, a program follows that.
-                yield from (word, word.partition("=")[2], word.rpartition(":")[0])
-            elif not PurePath(word).is_absolute():  # /usr/bin/java is the worker's own.
-                yield word
-
-
-def _texts(data: Any) -> Iterator[str]:
-    if isinstance(data, str):
-        yield data
-    elif isinstance(data, dict):
-        yield from _texts([value for key, value in data.items() if key != "command"])
-    elif isinstance(data, list):
-        for item in data:
-            yield from _texts(item)
-
-
-def _named_by(path: Path) -> list[Path]:
-    """A map in YAML names its image."""
-    if path.suffix.lower() in (".yaml", ".yml"):
-        with suppress(InputError), reading(path) as text:
-            return list(filter(_is_file, (path.parent / n for n in _texts(Document(text).data))))
-    return []
-
-
-def _beside(folder: Path, place: Path) -> dict[Path, Path]:
-    """The modules of a folder and of its packages, by where they go."""
-    found: dict[Path, Path] = {}
-    for parent, folders, names in os.walk(folder):
-        modules = [Path(parent, name) for name in names if name.endswith(".py")]
-        goes_on = modules or parent == str(folder)  # It keeps out of environments and data.
-        folders[:] = [name for name in folders if goes_on and name.isidentifier()]
-        found |= {place / path.relative_to(folder): path for path in filter(_is_file, modules)}
-    return found
-
-
-def _is_file(path: Path) -> bool:
-    return os.path.isfile(path)  # noqa: PTH113 - never raises, whatever the text
+def _by_place(path: Path) -> dict[Path, Path]:
+    """A file and its companions, by where they go. Modules go beside a link to a Python file."""
+    if path.suffix != ".py":
+        return {each: each for each in with_companions(path)}
+    home = path.resolve().parent
+    return {path: path} | {path.parent / each.relative_to(home): each for each in modules_in(home)}
 
 
 def _bare(path: Path) -> str:
