@@ -89,6 +89,17 @@ def test_six_wins_are_the_fewest_that_are_clear():
     assert [estimates.rate_difference([1] * n + [0] * 9).is_clear for n in (5, 6)] == [False, True]
 
 
+@pytest.mark.parametrize("count", [4, 5, 10, 20])
+def test_an_interval_of_paired_rates_leaves_out_0_just_when_it_is_called_better_or_worse(count):
+    for wins in range(count + 1):
+        for losses in range(count + 1 - wins):
+            found = estimates.rate_difference(
+                [1] * wins + [-1] * losses + [0] * (count - wins - losses)
+            )
+            is_significant = wins != losses and stats.binomtest(wins, wins + losses).pvalue < 0.05
+            assert found.is_clear == is_significant == (found.interval[0] * found.interval[1] > 0)
+
+
 @pytest.mark.parametrize(("up", "down"), [(0.1, 0.1), (0.4, 0.05), (0.02, 0.7)])
 def test_the_interval_of_paired_rates_covers_the_truth(up, down):
     count, covered = 12, 0

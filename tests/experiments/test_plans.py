@@ -2,11 +2,16 @@
 
 import csv
 import io
+import os
+from types import SimpleNamespace
+from unittest import mock
 
+import numpy as np
 import pytest
 from lxml import etree, html
 
 from simprotocol import InputError
+from simserver.experiments.batch import report, versions
 from simserver.experiments.batch.report import as_html
 from simserver.experiments.batch.result import TimedResult
 from simserver.experiments.batch.store import Store
@@ -108,6 +113,60 @@ def test_a_folder_with_other_things_is_left_alone(tmp_path):
     Store(tmp_path / "out", planned(file))
     with pytest.raises(InputError, match="other scenarios, values or files"):
         Store(tmp_path / "out", planned(project(tmp_path, gain=2)))
+
+
+@pytest.mark.parametrize(
+    ("agent", "changed"),
+    [
+        ("{folder}/bin/drive", "bin/drive"),
+        ("own-program", "bin/own-program"),
+        ("simagent ros -- {folder}/bin/drive", "bin/drive"),
+        ("{folder}/lib/alone.py:Own", "lib/alone.py"),
+        ("{folder}/lib/alone.py --fast", "lib/own_package/part.py"),
+        ("alone:Own", "lib/alone.py"),
+        ("own_package.part:Own", "lib/own_package/part.py"),
+        ("python -m own_package.part", "lib/own_package/part.py"),
+    ],
+)
+def test_no_batch_is_resumed_once_its_controller_has_changed(tmp_path, monkeypatch, agent, changed):
+    for name in ("bin/drive", "bin/own-program", "lib/alone.py", "lib/own_package/part.py"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("class Own:\n    def act(self, measures): ...\n")
+        (tmp_path / name).chmod(0o700)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(tmp_path / "lib")
+    file, agents = project(tmp_path / "trial"), [agent.format(folder=tmp_path)]
+    monkeypatch.chdir(file.parent)
+    for _ in range(2):
+        Store(tmp_path / "out", planned(file, agents=agents))
+    (tmp_path / changed).write_text("class Own:\n    def act(self, measures): 1 / 0\n")
+    with pytest.raises(InputError, match="other scenarios, values or files"):
+        Store(tmp_path / "out", planned(file, agents=agents))
+
+
+def test_nor_once_our_own_source_has(tmp_path, monkeypatch):
+    runs = planned(project(tmp_path))
+    (source := tmp_path / "source").mkdir()
+    monkeypatch.setattr(versions, "simagents", SimpleNamespace(__path__=[source]))
+    monkeypatch.setattr("simserver.experiments.batch.store.build", versions.build.__wrapped__)
+    Store(tmp_path / "out", runs)
+    (source / "brakes.py").write_text("STRENGTH = 0")
+    with pytest.raises(InputError, match="another simserver"):
+        Store(tmp_path / "out", runs)
+
+
+def test_each_seeds_path_is_drawn_among_its_own_clutter(tmp_path):
+    runs = planned("accessibility/clutter", seeds=2)
+    store, paths = Store(tmp_path, runs), {"chair": np.array([[1, 1], [2, 2]])}
+    results = {run: TimedResult("clutter", run.seed, True, paths=paths) for run in runs}
+    for run, result in results.items():
+        store.keep(run, result)
+    with mock.patch.object(report, "draw_lab", wraps=report.draw_lab) as draw_lab:
+        page = html.fromstring(as_html(results, store))
+    scenario = runs[0].variant.scenario
+    drawn = [call.args[0] for call in draw_lab.call_args_list]
+    assert drawn == [scenario.world_for(run.seed).lab for run in runs] and drawn[0] != drawn[1]
+    assert page.xpath("//figcaption//text()") == [f"seed {run.seed}" for run in runs]
 
 
 def test_users_text_stays_text(tmp_path):

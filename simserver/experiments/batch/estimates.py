@@ -35,10 +35,14 @@ def mean(values: Sequence[float]) -> Estimate:
 
 
 def rate_difference(differences: Sequence[float]) -> Estimate:
-    """Each is 1, 0 or -1. The interval is Bonett and Price's, and the test McNemar's exact one."""
+    """Each is 1, 0 or -1. The interval is Bonett and Price's, and the test McNemar's exact one.
+
+    With few pairs that interval is too narrow, so it is widened to 0 if the test allows 0.
+    """
     count, wins, losses = len(differences), differences.count(1), differences.count(-1)
     up, down = (wins + 1) / (count + 2), (losses + 1) / (count + 2)
     half = float(stats.norm.ppf(0.975)) * sqrt((up + down - (up - down) ** 2) / (count + 2))
-    is_clear = wins != losses and stats.binomtest(wins, wins + losses).pvalue < 0.05
-    interval = max(up - down - half, -1), min(up - down + half, 1)
-    return Estimate(fmean(differences), count, interval, bool(is_clear))
+    low, high = max(up - down - half, -1), min(up - down + half, 1)
+    if wins == losses or stats.binomtest(wins, wins + losses).pvalue >= 0.05:
+        low, high = min(low, 0), max(high, 0)
+    return Estimate(fmean(differences), count, (low, high), is_clear=not low <= 0 <= high)

@@ -7,13 +7,17 @@ name, `../labs/ward.xml` too, means there what it means here.
 import hashlib
 import os
 import re
-from collections.abc import Sequence
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from simprotocol import InputError
 from simserver.scenarios.inputs import (
+    command_pairs,
     file_names,
     is_file,
     module_folders,
@@ -42,9 +46,10 @@ class PackedFiles:
     files: dict[str, File]
     absolute: dict[str, str]  # the names in the text that are not relative, and their paths
     driven: int | None  # as in a Scenario
+    installed: tuple[str, ...]  # digests of the controllers that stay where they are
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(self.text.encode())
+        digest = hashlib.sha256(repr((self.text, self.installed)).encode())
         for _, file in sorted(self.files.items()):
             digest.update(hashlib.sha256(file.content).digest())
         return digest.hexdigest()
@@ -72,6 +77,7 @@ class Packer:
 
     def __init__(self, includes: Sequence[Path]) -> None:
         self._read: dict[Path, File] = {}
+        self._digests: dict[Path, str] = {}
         self._included: list[Path] = []
         for path in includes:
             if not os.path.exists(path):  # noqa: PTH110 - never raises
@@ -93,7 +99,17 @@ class Packer:
             sources |= {path: path for path in modules_in(home)}
         files = {_bare(place): self._file(source) for place, source in sources.items()}
         file = _bare(folder / scenario.path.name)
-        return PackedFiles(text, file, _bare(here), files, absolute, scenario.driven)
+        installed = tuple(map(self._digest, _installed(scenario)))
+        return PackedFiles(text, file, _bare(here), files, absolute, scenario.driven, installed)
+
+    def _digest(self, path: Path) -> str:
+        if path not in self._digests:
+            try:
+                with path.open("rb") as file:
+                    self._digests[path] = hashlib.file_digest(file, "sha256").hexdigest()
+            except OSError:  # A program may be run without being read.
+                self._digests[path] = str(path.stat().st_mtime_ns)
+        return self._digests[path]
 
     def _file(self, path: Path) -> File:
         if path not in self._read:
@@ -106,6 +122,31 @@ class Packer:
             except OSError as error:
                 raise InputError(f"cannot be read: {error.strerror}", file=path) from None
         return self._read[path]
+
+
+def _installed(scenario: Scenario) -> Iterator[Path]:
+    """The files of programs and modules that a worker finds by itself, as they are here."""
+    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    for name in program_names(scenario):
+        if program := shutil.which(name, path=search):
+            yield from sorted(with_companions(Path(program)))
+    names = [name for entry in scenario.spec.robots for name in (entry.agent, entry.assistance)]
+    names += [f"{word}:" if flag == "-m" else word for flag, word in command_pairs(scenario)]
+    for name in names:
+        if module := re.fullmatch(r"(\w+)[\w.]*(?<!\.py):\w*", name or ""):
+            yield from _source_of(module[1])
+
+
+def _source_of(module: str) -> list[Path]:
+    """Of a top-level module or package, which is found without being run."""
+    try:
+        spec = find_spec(module)
+    except ValueError:  # It is `__main__`.
+        spec = None
+    if spec and spec.submodule_search_locations:
+        folders = map(Path, spec.submodule_search_locations)
+        return sorted(path for folder in folders for path in modules_in(folder))
+    return [Path(spec.origin)] if spec and spec.origin and spec.has_location else []
 
 
 def _by_place(path: Path) -> dict[Path, Path]:

@@ -29,16 +29,16 @@ from simserver.experiments.batch.controllers import (
     scenario_labels,
 )
 from simserver.experiments.batch.estimates import Estimate
-from simserver.experiments.batch.plan import Variant
+from simserver.experiments.batch.plan import Run
 from simserver.experiments.batch.store import Store
 from simserver.experiments.batch.tables import Results, by_variant, failure_text
 from simserver.reports.plotting import draw_lab, draw_paths
-from simsupport.jit import Array
 
 # Bounds on the file's size. The CSV has everything.
 _MOST_PLOTS = 24  # of variants
 _MOST_PICTURES = 12  # of failures, within the page
 _MOST_SEEDS = 12  # in one plot
+_MOST_FLOORS = 4  # plots of one variant, where each seed has its own clutter
 _MOST_ROBOTS = 12  # of one scenario
 _MOST_DOTS = 60  # in one distribution
 
@@ -49,9 +49,7 @@ def as_html(results: Results, store: Store, metrics: Sequence[str] = ()) -> str:
     """`metrics` are shown at once, and the others folded away."""
     variants, groups = by_variant(results), by_scenario(results)
     compared, labels = controllers(list(variants)), scenario_labels(list(groups))
-    plots = {
-        each: _plot(each, _overlay(variants[each], store)) for each in islice(variants, _MOST_PLOTS)
-    }
+    plots = {each: _plots(variants[each], store) for each in islice(variants, _MOST_PLOTS)}
     main = (*RATES, *(metrics or MAIN))
     sections = [
         {
@@ -62,8 +60,9 @@ def as_html(results: Results, store: Store, metrics: Sequence[str] = ()) -> str:
                 for robot in _robots(group)
             ],
             "plots": [
-                (compared[key_of(each)].label, plot)
-                for each, plot in plots.items()
+                (", ".join(filter(None, [compared[key_of(each)].label, seed])), plot)
+                for each, own in plots.items()
+                for seed, plot in own.items()
                 if plot and each.scenario.name == name
             ],
         }
@@ -107,6 +106,7 @@ def as_html(results: Results, store: Store, metrics: Sequence[str] = ()) -> str:
         failures=failures,
         wording=wording,
         most_seeds=_MOST_SEEDS,
+        most_floors=_MOST_FLOORS,
     )
 
 
@@ -165,20 +165,27 @@ def _strip(
     }
 
 
-def _overlay(group: Results, store: Store) -> dict[str, Array]:
-    return {
+def _plots(group: Results, store: Store) -> dict[str, str]:
+    """One for all seeds, or one for each seed by its label if their floors differ."""
+    runs = list(group)
+    if not runs[0].variant.scenario.spec.clutter:
+        return {"": _plot(runs[:_MOST_SEEDS], group, store)}
+    runs.sort(key=lambda run: group[run].passed)
+    return {f"seed {run.seed}": _plot([run], group, store) for run in runs[:_MOST_FLOORS]}
+
+
+def _plot(runs: Sequence[Run], group: Results, store: Store) -> str:
+    """A PNG in Base64 of runs on one floor, or nothing if no robot got onto it."""
+    paths = {
         f"{robot}, seed {run.seed}{'' if group[run].passed else ' (failed)'}": path
-        for run in islice(group, _MOST_SEEDS)
+        for run in runs
         for robot, path in store.paths(run).items()
     }
-
-
-def _plot(variant: Variant, paths: Mapping[str, Array]) -> str:
-    """A PNG in Base64, or nothing if no robot got onto the floor."""
     if not paths:
         return ""
-    figure, axes = draw_lab(variant.scenario.world.lab, width=7)
-    for entry in variant.scenario.spec.robots:
+    scenario = runs[0].variant.scenario
+    figure, axes = draw_lab(scenario.world_for(runs[0].seed).lab, width=7)
+    for entry in scenario.spec.robots:
         for goal in entry.goals:
             axes.add_patch(Circle((goal.x, goal.y), goal.radius, fill=False, color="#38a169"))
     draw_paths(axes, paths)

@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
@@ -13,6 +12,7 @@ import numpy as np
 from simprotocol import InputError
 from simserver.experiments.batch.plan import Run
 from simserver.experiments.batch.result import TimedResult
+from simserver.experiments.batch.versions import build
 from simsupport.files import writing
 from simsupport.jit import Array
 
@@ -32,8 +32,8 @@ class Store:
             elif not (self.folder / _MARK).is_file():
                 raise InputError("holds other files; give --out a new folder", file=folder)
             elif (self.folder / _MARK).read_bytes() != mark.encode():
-                cause = "holds a batch of other scenarios, values or files; give --out a new folder"
-                raise InputError(cause, file=folder)
+                cause = "holds a batch of other scenarios, values or files, or of another simserver"
+                raise InputError(f"{cause}; give --out a new folder", file=folder)
             (self.folder / "runs").mkdir(exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot be written: {error.strerror}", file=error.filename) from None
@@ -88,4 +88,4 @@ def _fingerprint(runs: Sequence[Run]) -> str:
     """Of all that decides a result but the seed, so that a batch can be given more seeds."""
     variants = dict.fromkeys(run.variant for run in runs)
     facts = [(each.files.fingerprint(), each.agent_timeout) for each in variants]
-    return hashlib.sha256(repr((version("wheelchair-simserver"), facts)).encode()).hexdigest()
+    return hashlib.sha256(repr((build(), facts)).encode()).hexdigest()

@@ -16,6 +16,7 @@ import simagents
 import simprotocol
 import simserver
 import simsupport
+from simserver.world.bundled import bundled
 
 
 def wrap(work: Callable[[], object]) -> tuple[object, ...]:
@@ -33,9 +34,11 @@ def unwrap(wanted: str, work: bytes) -> object:
 
 @cache
 def build() -> str:
-    """The version, and a digest of the source, since checkouts between releases share a version."""
+    """The version, and a digest of the source and maps, since checkouts share a version."""
     digest = hashlib.sha256()
     for package in (simserver, simagents, simprotocol, simsupport):
         for path in sorted(Path(package.__path__[0]).rglob("*.py"), key=Path.as_posix):
             digest.update(path.read_text("utf-8").encode())  # as text, whatever its line ends
+    for path in (*bundled(".xml").values(), *bundled(".yaml").values()):
+        digest.update(path.read_text("utf-8").encode())
     return f"{version('wheelchair-simserver')} (source {digest.hexdigest()[:8]})"
