@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from time import thread_time
 
 from simprotocol import Actions, InputError, Remove, Reset, Robot, Start, Stop, View
 from simprotocol.binding.message import Message, write
@@ -20,8 +21,8 @@ from simserver.server.roster import Reservation, Roster
 from simserver.server.settings import MESSAGES_PER_SECOND, Settings
 from simserver.server.throttle import BoundedLog, log
 
-_SHORT = 200  # bytes of Actions that are not worth timing
-_MOST_CHARGED = 0.08  # so that one slow request, or a stall, never silences its sender
+_SHORT = 200  # bytes
+_MOST_CHARGED = 0.08  # so that one slow request never silences its sender
 
 
 class Hub:
@@ -56,19 +57,20 @@ class Hub:
                 limit = f"{MESSAGES_PER_SECOND} messages a second"
                 self._complain(f"{client} sends over {limit}; the rest are dropped")
             return
+        # By the processor's clock, since the wall's also runs while other programs have the core.
+        began = None if self._is_free(client, datagram) else thread_time()
         try:
             message = decode_from_client(datagram)
             if type(message) is Actions and client.id:
                 self._act(client, message, now)
-                if len(datagram) < _SHORT:
-                    return
             else:
                 self._obey(client, message)
         except InputError as error:
             self._complain(f"ignored a message from {client}: {error}")
             if not client.id and b"<drop" in datagram.lower():
                 client.connection.send(self.roster.refusal(f"nothing was dropped: {error}"))
-        client.allowance.charge(min(self._now() - now, _MOST_CHARGED))
+        if began is not None:
+            client.allowance.charge(min(thread_time() - began, _MOST_CHARGED))
 
     def lose(self, address: Address, missed_reply: bool = False) -> None:
         """The network says that nobody listens at an address any more."""
@@ -78,6 +80,11 @@ class Hub:
                 self.roster.remove_robot(client.id)
             else:
                 self.roster.drop(client)
+
+    def _is_free(self, client: Client, datagram: bytes) -> bool:
+        """Short Actions are not worth timing, and an answer that lockstep waits for is no flood."""
+        is_wanted = len(datagram) < _SHORT or client in self.clock.turn.waiting
+        return is_wanted and datagram.startswith(b"<Actions")
 
     def _act(self, agent: Client, actions: Actions, now: float) -> None:
         agent.absent = False

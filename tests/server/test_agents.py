@@ -1,11 +1,14 @@
 """Agents as any language would write them: raw XML on real sockets."""
 
 from ipaddress import ip_network
+from itertools import count
+from unittest import mock
 
 import pytest
 from lxml import etree
 
 from simprotocol import encode
+from simprotocol.wire.codec import decode_from_client
 from simserver import Simulation, load_world
 from simserver.server import udp
 from tests.helpers import Raw, room, serving, until
@@ -216,3 +219,31 @@ def test_commands_use_up_an_allowance_and_each_cycle_adds_to_it(caplog):
         bench.say({1: b'<Actions LeftMotor="1" RightMotor="1"/>'})
         obeyed += bench.hub.simulation.data.bodies["left_in"][0]
     assert obeyed == 1008 and caplog.text.count("the rest are dropped") == 1
+
+
+def test_time_that_other_programs_take_is_not_charged_to_a_client(caplog):
+    """The server loses its core for 50 ms in the midst of each of three datagrams a cycle."""
+    bench = Bench(room(), lockstep=True)
+    bench.say({1: b'<Robot Name="a"/>'})
+
+    def stalled(datagram):
+        bench.now += 0.05
+        return decode_from_client(datagram)
+
+    with mock.patch("simserver.server.hub.decode_from_client", stalled):
+        for _ in range(20):
+            bench.run(1)
+            for text in ("<Ping/>", f"<Actions><Say>{'a' * 200}</Say></Actions>", "<Actions/>"):
+                bench.say({1: text})
+    assert "the rest are dropped" not in caplog.text
+
+
+@pytest.mark.parametrize("lockstep", [False, True])
+def test_costly_messages_count_for_more_unless_lockstep_asked_for_them(caplog, lockstep):
+    bench = Bench(room(), lockstep=lockstep, speed=1000)
+    bench.say({1: b'<Robot Name="a"/>'})
+    with mock.patch("simserver.server.hub.thread_time", side_effect=count(0, 0.01)):
+        for _ in range(30):
+            bench.run(1)
+            bench.say({1: f'<Actions><Draw Dots="{"1 1 " * 100}"/></Actions>'})
+    assert ("the rest are dropped" in caplog.text) != lockstep
