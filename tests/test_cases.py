@@ -11,7 +11,9 @@ from tests.helpers import SHARED, SIMSERVER, needs_shared
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.timeout(900)
-@pytest.mark.parametrize("group", ["files", "verdicts", "chairs", "people", "navigation", "theses"])
+@pytest.mark.parametrize(
+    "group", ["files", "verdicts", "chairs", "people", "navigation", "theses", "inputs"]
+)
 def test_the_shared_cases_hold(group):
     program = Path(SIMSERVER[0]).with_name("simserver")
     command = [SHARED / "tools/check-cases", SHARED / "cases" / group, "--", program]

@@ -35,7 +35,7 @@ def check(
             print(json.dumps({"file": file, **facts, "warnings": warnings}))
         else:
             details = [f"{key.replace('_', ' ')} {value}" for key, value in list(facts.items())[1:]]
-            verdict = f"a {facts['kind']} with warnings" if warnings else f"a good {facts['kind']}"
+            verdict = f"a {facts['kind']} {'with' if warnings else 'without'} warnings"
             print(printable(f"{file}: {', '.join([verdict, *details])}"))
     if not all_good:
         raise typer.Exit(BAD_INPUT)

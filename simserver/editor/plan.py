@@ -110,8 +110,8 @@ class Plan:
     def _things(self) -> Iterator[Thing]:
         floor = self.data["lab"] if isinstance(self.data["lab"], dict) else {}
         lists: dict[Where, list[object]] = {
-            ("lab", "walls"): floor.get("walls", []),
-            ("obstacles",): self.data.get("obstacles", []),
+            ("lab", "walls"): floor.get("walls") or [],
+            ("obstacles",): self.data.get("obstacles") or [],
         }
         for where, walls in lists.items():
             yield from (wall_thing((*where, n), wall) for n, wall in enumerate(walls))

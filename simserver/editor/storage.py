@@ -9,6 +9,7 @@ from simprotocol import InputError
 from simserver.world.bundled import YAML_SUFFIXES, is_scenario, locate
 from simserver.world.loading import load_lab
 from simsupport.files import check_target, decoded, reading, writing
+from simsupport.yamlfile import with_plain_spaces
 
 _BLANK = "version: 1\nlab:\n  width: 12\n  height: 8\n"
 
@@ -56,7 +57,7 @@ def open_file(name: str | None) -> tuple[File, str]:
         source = locate(name, ".yaml")
         file = File(path if source == path else free_path(Path(), source.stem))
         with reading(source) as text:
-            return file, text if text.strip() else _BLANK
+            return file, with_plain_spaces(text) if text.strip() else _BLANK
     source = locate(name, ".xml")
     load_lab(source)  # Its faults are then reported as its own.
     folder, lab = (path.parent, path.name) if source == path else (Path(), source.stem)

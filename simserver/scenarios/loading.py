@@ -33,6 +33,8 @@ from simsupport.sections import validated
 from simsupport.stance import reach_of
 from simsupport.yamlfile import Document, Where
 
+MAX_CYCLES = 5_000_000  # The judge keeps about a kilobyte of each.
+
 _KEPT = (*EQUIPMENT, "type", "tagged", "unseen_by", "beacon")  # of a body that --model replaces
 
 log = logging.getLogger(__name__)
@@ -129,6 +131,8 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
     with blaming(path, document, "parameters"):
         given = spec.parameters.given() if spec.parameters else {}
         parameters = replace(profile.parameters, sim_time=0, **given)
+    with blaming(path, document, "time_limit"):
+        _check_length(spec.time_limit, parameters.cycle_time)
     with blaming(path, document, "obstacles"):
         whole_lab = replace(lab, walls=(*lab.walls, *spec.obstacles))
     with blaming(path, document, "unmapped_floors"):
@@ -161,6 +165,14 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
             raise InputError("expect asks for an arrival, but no robot has goals")
     world = World(whole_lab, Grid(), parameters, profile, 0 if parameters.score_sensor else None)
     return Scenario(name, path, document, spec, lab, world, driven)
+
+
+def _check_length(time_limit: float, cycle_time: float) -> None:
+    if (cycles := round(time_limit / cycle_time)) > MAX_CYCLES:
+        raise InputError(
+            f"time_limit makes {cycles:,} cycles of {cycle_time:g} s, and a run may have"
+            f" {MAX_CYCLES:,}; shorten it, or lengthen cycle_time"
+        )
 
 
 def assistance_folder(name: str, scenario: Path) -> Path:

@@ -2,13 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from simprotocol import InputError
+from simprotocol.binding.values import is_number
 from simprotocol.errors import quoted
 from simsupport.files import reading
 from simsupport.jit import Array
@@ -25,10 +25,15 @@ _COLUMNS = {
     "y": ("pos_y", "position_y"),
     **dict.fromkeys(("z", "vx", "vy", "vz"), ()),  # common, and not needed
 }
-_HEADERS = {4: "id time x y", 8: "frame id x z y vx vz vy"}  # of files that have none
+_NEEDS = {"id", "time", "x", "y"}, {"id", "frame", "x", "y"}
+# The columns of files that have no header.
+_ID_FIRST, _TIME_FIRST, _FRAME_FIRST = "id time x y", "time id x y", "frame id x y"
+_OBSMAT = "frame id x z y vx vz vy"
+_CLEARLY = 4  # times as fast, for the wrong order of columns
 _OBSMAT_STEP = 0.4  # seconds between two places, in the ETH and UCY scenes
 _LOST_AFTER = 2.0  # seconds without a place
 _TOO_FAST = 5.0  # m/s, as the median of a whole file
+_TOO_SLOW = 0.2  # likewise, for whole seconds that no header calls so
 
 
 class Trajectory(NamedTuple):
@@ -40,7 +45,8 @@ class Trajectory(NamedTuple):
 def read_trajectories(path: Path, frame_rate: float | None = None) -> list[Trajectory]:
     """Someone who is lost for a while leaves, and comes again as another trajectory."""
     with reading(path, unzips=True) as text:
-        rows, is_obsmat = _rows(text.split("\n"))
+        rows, assumed = _rows(text.split("\n"))
+        is_obsmat = assumed == _OBSMAT
         people = defaultdict[str, dict[float, complex]](dict)
         for row in rows:
             clock = "time" if "time" in row.scales else "frame"
@@ -54,7 +60,8 @@ def read_trajectories(path: Path, frame_rate: float | None = None) -> list[Traje
             raise InputError("nobody in it has two places; the columns are id, time, x and y")
         step = float(np.median(steps))
         if clock == "frame" and not (frame_rate or is_obsmat):
-            raise InputError("counts frames, so the scenario must give its frame_rate")
+            columns = f" (its columns look like {assumed})" if assumed else ""
+            raise InputError(f"counts frames{columns}, so the scenario must give its frame_rate")
         if "time" in rows[0].scales and frame_rate and not np.allclose(steps, steps.round()):
             raise InputError("has times and not frames, so it takes no frame_rate")
         tick = 1 / frame_rate if frame_rate else _OBSMAT_STEP / step if is_obsmat else 1.0
@@ -69,6 +76,11 @@ def read_trajectories(path: Path, frame_rate: float | None = None) -> list[Traje
             raise InputError(
                 f"its people move at {usual:.3g} m/s; name the units in a header, as in `x (cm)`"
             )
+        if assumed and tick == 1 and not frame_rate and step.is_integer() and 0 < usual < _TOO_SLOW:
+            raise InputError(
+                f"its people move at {usual:.2g} m/s; if it counts frames, give its frame_rate,"
+                f" or else add the header `{assumed}`"
+            )
         return found
 
 
@@ -79,23 +91,56 @@ def _id(row: Row) -> str:
     return f"{float(text):.15g}" if is_float else text
 
 
-def _rows(lines: list[str]) -> tuple[list[Row], bool]:
-    """And whether it is an obsmat. Spaces may separate the cells, and the header may be absent."""
+def _rows(lines: list[str]) -> tuple[list[Row], str]:
+    """Spaces may separate the cells. Without a header, it also returns the columns assumed."""
     body = [line.strip() for line in lines if line.strip() and not line.startswith("#")]
     separator = next((mark for mark in ";\t|," if body and mark in body[-1]), None)
     if not separator:
         separator = ";"
         lines = [re.sub(r"(?<=[^\s#])\s+(?=[^\s(\[])", ";", line.strip()) for line in lines]
-    needs = {"id", "time", "x", "y"}, {"id", "frame", "x", "y"}
     try:
-        return list(read_rows(lines, _COLUMNS, *needs)), False
+        return list(read_rows(lines, _COLUMNS, *_NEEDS)), ""
     except InputError:
         count = len(re.split(r"\s*[;|]\s*|\s+" if separator != "," else ",", (body or [""])[0]))
-        if count not in _HEADERS or not re.fullmatch(r"[-+\d.,;|eE\s]+", body[0]):
+        if count not in (4, 8) or not re.fullmatch(r"[-+\d.,;|eE\s]+", body[0]):
             raise
-    return list(_under(_HEADERS[count].replace(" ", separator), lines, *needs)), count == 8
+    header = _OBSMAT if count == 8 else _order_of(_under(_ID_FIRST, separator, lines))
+    return _under(header, separator, lines), header
 
 
-def _under(header: str, lines: list[str], *needs: set[str]) -> Iterator[Row]:
-    for row in read_rows([header, *map(str.strip, lines)], _COLUMNS, *needs):
-        yield Row(row.line - 1, row.cells, row.scales, row.fault)
+def _under(header: str, separator: str, lines: list[str]) -> list[Row]:
+    rows = read_rows([header.replace(" ", separator), *map(str.strip, lines)], _COLUMNS, *_NEEDS)
+    return [Row(row.line - 1, row.cells, row.scales, row.fault) for row in rows]
+
+
+def _order_of(rows: list[Row]) -> str:
+    """Of four columns. Read in the wrong order, each step is a leap from one person to the next."""
+    if not all(is_number(row.text("id")) for row in rows):
+        return _ID_FIRST
+    columns = _ID_FIRST.split()
+    first, second, x, y = np.array([[row.number(key) for key in columns] for row in rows]).T
+    if (second % 1).any():
+        return _ID_FIRST
+    if (first % 1).any():
+        return _TIME_FIRST
+    step, speed = _usual_step(first, second, x + 1j * y)
+    other_step, other_speed = _usual_step(second, first, x + 1j * y)
+    if step <= other_step and speed <= other_speed:
+        return _ID_FIRST
+    if other_step < step and _CLEARLY * other_speed < speed:
+        return _FRAME_FIRST
+    raise InputError(
+        f"its columns could be `{_ID_FIRST}` or `{_FRAME_FIRST}`; add the right one as a header", 1
+    )
+
+
+def _usual_step(ids: Array, times: Array, places: Array) -> tuple[float, float]:
+    """The median distance from one place of a person to the next, and the median speed."""
+    order = np.lexsort([times, ids])
+    gaps, distances = np.diff(times[order]), abs(np.diff(places[order]))
+    is_step = (np.diff(ids[order]) == 0) & (gaps > 0)
+    if not is_step.any():
+        return np.inf, np.inf
+    return float(np.median(distances[is_step])), float(
+        np.median(distances[is_step] / gaps[is_step])
+    )

@@ -74,6 +74,7 @@ def _rank(match: CharsetMatch) -> int:
 @contextmanager
 def reading(path: Path, limit: int = MAX_FILE_BYTES, unzips: bool = False) -> Iterator[str]:
     """Yield a file's text. An InputError raised meanwhile gets the file's name."""
+    text = ""
     try:
         try:
             with path.open("rb") as file:
@@ -85,7 +86,14 @@ def reading(path: Path, limit: int = MAX_FILE_BYTES, unzips: bool = False) -> It
             raise InputError(f"cannot be read: {cause}") from None
         if len(data) > limit:
             raise InputError(f"is larger than the limit of {limit >> 20} MiB")
-        yield re.sub(r"\r\n?", "\n", str(decoded(data))).rstrip("\0\x1a")
+        text = re.sub(r"\r\n?", "\n", str(decoded(data))).rstrip("\0\x1a")
+        yield text
     except InputError as error:
+        if error.line and error.file in (None, path) and "\xa0" in _line(text, error.line):
+            error.cause += "; this line has a no-break space, which only looks like a space"
         error.file = error.file or path
         raise
+
+
+def _line(text: str, number: int) -> str:
+    return "".join(text.split("\n", number)[number - 1 : number])

@@ -49,6 +49,9 @@ class Section(BaseModel):
             for key in data:
                 if key not in cls.model_fields:
                     raise FieldError(key, f"is not a key here; {advice(key, cls.model_fields)}")
+            # After `description:` or `obstacles:` with nothing more, YAML has a null.
+            empty = [key for key in data if cls.model_fields[key].default in ("", [], {})]
+            return {key: data[key] for key in data if data[key] is not None or key not in empty}
         return data
 
     def given(self) -> dict[str, Any]:

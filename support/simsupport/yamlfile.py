@@ -1,5 +1,6 @@
 """YAML as plain data, with the line of every key and item."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
@@ -18,6 +19,7 @@ MAX_VALUES = 200_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TYPED = "options"  # Values under this key go to users' code as YAML types them.
+_LAYOUT = re.compile(r"^(?:[^\S\n]|-)*(?:\w+:[^\S\n]+)?", re.M)  # a line up to its value
 
 
 class Document:
@@ -78,8 +80,14 @@ class Document:
         return merged | own
 
 
+def with_plain_spaces(text: str) -> str:
+    """Text that is pasted from a web page is often laid out with no-break spaces."""
+    return _LAYOUT.sub(lambda layout: layout[0].replace("\xa0", " "), text)
+
+
 def compose(text: str) -> yaml.Node | None:
     """The tree of nodes, or None for an empty text."""
+    text = with_plain_spaces(text)
     with _yaml_errors(text):
         _check_depth(yaml.parse(text, _LOADER))
         return yaml.compose(text, _LOADER)

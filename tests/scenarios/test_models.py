@@ -76,7 +76,7 @@ def test_a_chair_file_is_a_model_and_travels_with_a_batch(tmp_path, capsys):
     assert robot.controller == replace(MODELS["mid-drive"].controller, delay=0.3, lag=0)
     assert robot.track == approx(0.603 / 2)
     check([str(tmp_path / "my.yaml")])
-    assert "a good chair file" in capsys.readouterr().out
+    assert "a chair file without warnings" in capsys.readouterr().out
     assert suite(str(tmp_path)) == [str(tmp_path / "s.yaml")]
     runs = plan([named]) + plan([load_scenario("slalom")], model=str(tmp_path / "my.yaml"))
     assert f"--model {tmp_path}" in runs[1].repeat
