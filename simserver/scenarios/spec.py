@@ -355,6 +355,9 @@ class Spec(Section):
     crowds: list[Crowd] = []
     recorded_people: list[RecordedPeople] = []
     expect: Expect | None = None
+    vary: dict[str, str | list[Any]] = Field(
+        {}, description="For simserver falsify: by key, a range A..B or a list of values"
+    )
 
     @model_validator(mode="after")
     def _has_someone(self) -> Self:

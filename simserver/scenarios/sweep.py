@@ -1,13 +1,16 @@
-"""`--vary KEY=A,B`: the combinations that it asks for, and a scenario's data with one applied."""
+"""`--set` and `--vary`: the values that they ask for, and a scenario with some of them applied."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import dataclass
 from itertools import product
-from math import inf, prod
+from math import floor, inf, log10, prod
 from typing import Any
 
+import numpy as np
 import yaml
 
 from simprotocol import InputError
@@ -19,25 +22,75 @@ Choice = Mapping[str, str]  # a value for each key, both as the user wrote them
 
 MAX_CHOICES = 10_000
 
+_OF_A_RANGE = 5  # values, in a batch
+_NUMBER = r"\s*([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+_RANGE = re.compile(rf"{_NUMBER}\.\.(?!\.){_NUMBER}")
 _DRIVER = ("agent", "command", "options", "assistance", "assistance_options")
 
 
-def choices(words: Sequence[str]) -> list[Choice]:
-    axes: dict[str, list[str]] = {}
+@dataclass(frozen=True)
+class Range:
+    """The numbers from `low` to `high`, in steps of at most a fiftieth of that."""
+
+    low: float
+    high: float
+    is_whole: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.low:g} to {self.high:g}"
+
+    def rounded(self, value: float) -> float:
+        digits = 0 if self.is_whole else -floor(log10((self.high - self.low) / 50))
+        value = min(max(round(value, digits), self.low), self.high) + 0.0
+        return int(value) if self.is_whole else value
+
+    def at(self, share: float) -> float:
+        """Gives the number that lies that share of the way along."""
+        slack = 0.5 if self.is_whole else 0.0  # The ends are then as likely as the others.
+        return self.rounded(self.low - slack + share * (self.high - self.low + 2 * slack))
+
+
+def axes(words: Sequence[str], scenario: Scenario | None = None) -> dict[str, Range | list[str]]:
+    """Gives each key's values. Only with a scenario can it tell which keys take no fractions."""
+    found: dict[str, Range | list[str]] = {}
     for word in words:
         key, _, text = word.partition("=")
         if not all(key.split(".")) or not text.strip():
             raise InputError(
                 f"write --vary as KEY=A,B, such as time_limit=30,60, not {quoted(word)}"
             )
+        if key.lower() in map(str.lower, found):
+            raise InputError(f"--vary has {quoted(key)} twice; give its values together")
+        ends = _RANGE.fullmatch(text)
+        found[key] = _range(key, ends, scenario) if ends and scenario else _values(key, text)
+    return found
+
+
+def _range(key: str, ends: re.Match[str], scenario: Scenario) -> Range:
+    low, high = sorted(map(float, ends.groups()))
+    if not 0 < high - low < inf:
+        raise InputError(f"--vary {quoted(key)} needs two different ends, not {quoted(ends[0])}")
+    try:
+        with_choice(scenario, {key: as_text((low + high) / 2 // 1 + 0.5)})
+    except InputError:
+        return Range(low, high, is_whole=low.is_integer() and high.is_integer())
+    return Range(low, high)
+
+
+def choices(words: Sequence[str], scenario: Scenario | None = None) -> list[Choice]:
+    """Gives every combination. A range stands for a few values that are evenly apart."""
+    lists = {}
+    for key, values in axes(words, scenario).items():
         if key.lower() == "seed":
             raise InputError("sweep seeds with --seed and --seeds, not with --vary")
-        if key.lower() in map(str.lower, axes):
-            raise InputError(f"--vary has {quoted(key)} twice; give its values together")
-        axes[key] = _values(key, text)
-    if (count := prod(map(len, axes.values()))) > MAX_CHOICES:
+        if isinstance(values, Range):
+            numbers = np.linspace(values.low, values.high, _OF_A_RANGE).tolist()
+            texts = [f"{round(each) if values.is_whole else each:.12g}" for each in numbers]
+            values = list(dict.fromkeys(texts))
+        lists[key] = values
+    if (count := prod(map(len, lists.values()))) > MAX_CHOICES:
         raise InputError(f"--vary gives {count} combinations; the limit is {MAX_CHOICES}")
-    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
 
 
 def _values(key: str, text: str) -> list[str]:
@@ -52,6 +105,10 @@ def _values(key: str, text: str) -> list[str]:
             f"--vary {quoted(key)}: {quoted(text)} is no list of values; mind brackets and quotes"
         )
     values = [listed[node.start_mark.index : node.end_mark.index] for node in root.value]
+    if any(map(_RANGE.fullmatch, values)):
+        raise InputError(
+            f"--vary {quoted(key)}: a range stands alone, with points for decimals, as in 0.6..1.5"
+        )
     if len(set(values)) < len(values):
         raise InputError(f"--vary {quoted(key)} has a value twice")
     return values
@@ -86,15 +143,18 @@ def blaming_choice(scenario: Scenario, choice: Choice) -> Iterator[None]:
         raise InputError(cause, file=scenario.path) from None
 
 
-def choice_of(settings: Mapping[str, Any]) -> Choice:
-    """Gives Python's values as a user would write them after `--set`."""
+def as_text(value: Any) -> str:
+    """Gives a value of Python's as a user would write it after `--set`."""
 
     def plain(value: Any) -> Any:  # numpy's numbers and arrays, and paths
         return value.tolist() if hasattr(value, "tolist") else str(value)
 
-    lists = {key: json.loads(json.dumps([value], default=plain)) for key, value in settings.items()}
-    texts = {k: yaml.safe_dump(v, default_flow_style=True, width=inf) for k, v in lists.items()}
-    return one_choice([f"{key}={text.strip()[1:-1]}" for key, text in texts.items()])
+    listed = json.loads(json.dumps([value], default=plain))
+    return yaml.safe_dump(listed, default_flow_style=True, sort_keys=False, width=inf).strip()[1:-1]
+
+
+def choice_of(settings: Mapping[str, Any]) -> Choice:
+    return one_choice([f"{key}={as_text(value)}" for key, value in settings.items()])
 
 
 def as_asked(scenario: Scenario, agent: str | None, model: str | None, choice: Choice) -> Scenario:
@@ -116,6 +176,14 @@ def with_choice(scenario: Scenario, choice: Choice) -> tuple[Scenario, str]:
         data["robots"][index] = kept | driver
     text = yaml.safe_dump(varied(data, choice), sort_keys=False, allow_unicode=True, width=inf)
     return parse_scenario(text, scenario.path, scenario.name, index) if choice else scenario, text
+
+
+def value_at(data: Any, key: str) -> Any:
+    """Gives what a scenario's data has for a key, or None."""
+    while key and isinstance(data, dict | list):
+        places, key = _places(data, key, keeps_case=isinstance(data, dict) and key in data)
+        data = data.get(places[0]) if isinstance(data, dict) else data[places[0]]
+    return None if key else data
 
 
 def varied(data: Any, choice: Choice) -> Any:

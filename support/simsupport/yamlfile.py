@@ -18,8 +18,8 @@ MAX_DEPTH = 32
 MAX_VALUES = 200_000
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-# Values under these keys go to users' code as YAML types them.
-OPTIONS = frozenset({"options", "assistance_options"})
+# What is under these keys is not ours to read, so it stays as YAML types it.
+OPTIONS = frozenset({"options", "assistance_options", "vary"})
 _LAYOUT = re.compile(r"^(?:[^\S\n]|-)*(?:\w+:[^\S\n]+)?", re.M)  # a line up to its value
 
 

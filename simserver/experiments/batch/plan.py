@@ -69,7 +69,7 @@ def plan(
     model: str | None = None,
     values: Sequence[str] = (),
 ) -> list[Run]:
-    every_choice, fixed, packer = choices(vary), one_choice(values), Packer(includes)
+    every_choice, fixed, packer = choices(vary, scenarios[0]), one_choice(values), Packer(includes)
     for key in {*map(str.lower, fixed)} & {*map(str.lower, every_choice[0])}:
         raise InputError(f"{quoted(key)} is given to both --set and --vary; keep one")
     if len(set(agents)) < len(agents):

@@ -26,7 +26,7 @@ from simsupport.polygons import lines
 from simsupport.stance import TYPICAL_SLOPE, stance_of
 
 # All assumed.
-_BESIDE = 0.15  # A person who is nearer than this is being passed.
+BESIDE = 0.15  # A person who is nearer than this is being passed.
 _JOLT = 0.025  # A step that is higher than this throws a rider about.
 _GENTLE = 0.5  # m/s
 _EDGE_ROOM = 0.1
@@ -85,6 +85,8 @@ def badness(hazard: str, value: float) -> float:
 
 
 def _spans(mask: Array) -> list[slice]:
+    if not mask.any():
+        return []
     return [span for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(mask)[0])]
 
 
@@ -109,7 +111,7 @@ def _velocities(track: Track, points: Array) -> Array:
     return velocities
 
 
-def _fastest(track: Track) -> Array:
+def fastest(track: Track) -> Array:
     """Gives the speed of the body's fastest point, on the way to each row of `to_rest`."""
     front, rear, side = track.robot.extent
     points = [complex(ahead, left) for ahead in (front, -rear) for left in (side, -side)]
@@ -129,7 +131,7 @@ def _passes(track: Track) -> Iterator[Incident]:
     """Gives one for each time that a person was beside the moving chair."""
     if not (people := track.others(Kind.PERSON)):
         return
-    speeds, poses = _fastest(track), track.to_rest[:, :3]
+    speeds, poses = fastest(track), track.to_rest[:, :3]
     front, rear, side = track.robot.extent
     for person in people:
         rows = np.arange(len(poses)).clip(max=len(person.poses) - 1)  # The chair may coast on.
@@ -137,7 +139,7 @@ def _passes(track: Track) -> Iterator[Incident]:
         moves = abs(np.diff(places)) + speeds[1:] * track.cycle_time
         local = in_frame(poses, places)[1:]
         outside = local - local.real.clip(-rear, front) - 1j * local.imag.clip(-side, side)
-        may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < _BESIDE
+        may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < BESIDE
         is_candidate = may_be_near & here[:-1] & here[1:] & (speeds[1:] > STILL)
         for span in _spans(is_candidate):
             looks = [*_looks(track, person, range(span.start + 1, span.stop + 1))]
@@ -170,7 +172,7 @@ def _looks(track: Track, person: Track, cycles: range) -> Iterator[_Look]:
         poses = [_between(before, after, shares).tolist() for before, after in (own, other)]
         for pose, their_pose in zip(*poses, strict=True):
             chair, body = placed(outline, *pose), placed(theirs, *their_pose)
-            if (gap := separation(chair, body)) >= _BESIDE:
+            if (gap := separation(chair, body)) >= BESIDE:
                 has_overtaken = None
                 continue
             if has_overtaken is None:
@@ -229,7 +231,7 @@ def _brinks(track: Track) -> Iterator[Incident]:
 
 def _finely(track: Track) -> tuple[Array, Array]:
     """Gives poses all along its way, each with the cycle that it leads up to."""
-    poses, moves = track.to_rest[:, :3], _fastest(track)[1:] * track.cycle_time
+    poses, moves = track.to_rest[:, :3], fastest(track)[1:] * track.cycle_time
     counts = np.ceil(moves / _STRIDE).clip(max=_MOST_LOOKS).astype(int)
     cycles = np.repeat(np.arange(1, len(poses)), counts)
     shares = (np.arange(len(cycles)) - np.searchsorted(cycles, cycles) + 1) / counts[cycles - 1]
@@ -274,7 +276,7 @@ def _delays(track: Track) -> Iterator[Incident]:
     if not track.think_times:
         return
     seconds = np.array([track.think_times.get(cycle, 0.0) for cycle in range(track.last + 1)])
-    is_moving = _fastest(track)[: len(seconds)] > STILL
+    is_moving = fastest(track)[: len(seconds)] > STILL
     kept_up = scipy.ndimage.minimum_filter1d(seconds * is_moving, 3, mode="constant")
     limit = _SLOW_CYCLES * track.cycle_time
     for cycle in _peaks(kept_up, limit) if kept_up.any() else ():
