@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from simserver.engine.simulation import Simulation
+    from simserver.experiments.falsify import falsify
     from simserver.runner.running import run_scenario
     from simserver.world.loading import load_world
     from simserver.world.world import World
 
-__all__ = ["Simulation", "World", "load_world", "run_scenario"]
+__all__ = ["Simulation", "World", "falsify", "load_world", "run_scenario"]
 
 _HOMES = {
+    "falsify": "experiments.falsify",
     "run_scenario": "runner.running",
     "Simulation": "engine.simulation",
     "World": "world.world",

@@ -17,6 +17,7 @@ MODULES = {  # None stands for the module's __all__.
     "simprotocol": None,
     "simserver": None,
     "simserver.judging.result": ["Result"],
+    "simserver.experiments.falsify": ["Finding"],
     "simserver.world.loading": ["load_lab"],
     "simserver.placement": None,
     "simserver.experiments.learning": None,

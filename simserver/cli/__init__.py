@@ -6,6 +6,7 @@ from simserver.cli.check import check
 from simserver.cli.convert import convert
 from simserver.cli.demo import demo
 from simserver.cli.edit import edit
+from simserver.cli.falsify import falsify
 from simserver.cli.fit import fit
 from simserver.cli.grade import grade
 from simserver.cli.listing import list_
@@ -20,7 +21,7 @@ from simsupport.commandline import Tasks, command_group, run_group
 
 _TASKS: Tasks = {
     "Get started": [demo, new, list_],
-    "Run and test controllers": [run, view, test, batch, grade],
+    "Run and test controllers": [run, view, test, falsify, batch, grade],
     "Draw and study a building": [edit, check, convert, reach, place],
     "Look at a recording": [replay, plot, export],
     "Work with a real chair": [fit, chair],

@@ -13,9 +13,17 @@ from typer import Argument, Option
 
 from simprotocol import InputError
 from simprotocol.errors import advice, printable, quoted
-from simserver.cli.options import AGENT_HELP, AgentTimeout, Seeds, Values, Workers
+from simserver.cli.options import (
+    AGENT_HELP,
+    AgentTimeout,
+    Include,
+    Scheduler,
+    Seeds,
+    Values,
+    Workers,
+    check_cluster,
+)
 from simsupport.commandline import FAILED, Json, Model, Seed
-from simsupport.extras import require
 
 if TYPE_CHECKING:
     from simserver.experiments.batch.plan import Run
@@ -34,7 +42,10 @@ def batch(
     agent: Annotated[list[str] | None, Option(help=f"{AGENT_HELP} Repeat it to compare.")] = None,
     vary: Annotated[
         list[str] | None,
-        Option(help="Such as parameters.motors_noise=0,1.5; once for each key.", metavar="KEY=A,B"),
+        Option(
+            help="Such as time_limit=30,60 or 30..90; once for each key.",
+            metavar="KEY=A,B",
+        ),
     ] = None,
     values: Values = None,
     model: Model = None,
@@ -46,21 +57,14 @@ def batch(
     out: Annotated[
         Path | None, Option(help="The results' folder; name it again to resume. Else a new one.")
     ] = None,
-    include: Annotated[
-        list[Path] | None, Option(help="One more file or folder that the workers need.")
-    ] = None,
+    include: Include = None,
     workers: Workers = None,
-    scheduler: Annotated[
-        str | None, Option(help="Run on this Dask cluster.", metavar="ADDRESS")
-    ] = None,
+    scheduler: Scheduler = None,
     agent_timeout: AgentTimeout = 5.0,
     as_json: Json = False,
 ) -> None:
     """Compare controllers and values over seeds, with reports. Exit 1 if a run fails."""
-    if scheduler is not None:
-        require("batch", "dask", "distributed")
-        if workers:
-            raise InputError("--workers starts local processes; leave it out with --scheduler")
+    check_cluster(scheduler, workers)
     from simserver.cli.progress import INTERRUPTED, Progress, Runs, note
     from simserver.experiments.batch.comparison import KNOWN
     from simserver.experiments.batch.plan import plan

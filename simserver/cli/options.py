@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+from simprotocol import InputError
 from simsupport.commandline import number
+from simsupport.extras import require
 
 AGENT_HELP = "A bundled agent, file.py:Class or a command, for the robot under test."
 
@@ -30,3 +32,14 @@ Models = Annotated[list[str] | None, Option("--model", help=_MODEL, metavar="WHO
 Workers = Annotated[
     int | None, Option(help="Local processes; one a core by default.", min=1, max=1024)
 ]
+Include = Annotated[
+    list[Path] | None, Option(help="One more file or folder that the workers need.")
+]
+Scheduler = Annotated[str | None, Option(help="Run on this Dask cluster.", metavar="ADDRESS")]
+
+
+def check_cluster(scheduler: str | None, workers: int | None) -> None:
+    if scheduler is not None:
+        require("batch", "dask", "distributed")
+        if workers:
+            raise InputError("--workers starts local processes; leave it out with --scheduler")

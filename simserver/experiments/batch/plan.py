@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -11,6 +11,7 @@ from simagents.chairfile import find_model
 from simprotocol import InputError
 from simprotocol.errors import quoted
 from simserver.experiments.batch.files import PackedFiles, Packer
+from simserver.experiments.batch.result import TimedResult
 from simserver.runner.running import jobs_of
 from simserver.runner.setup import Setup
 from simserver.runner.supervision import Supervisor
@@ -27,6 +28,8 @@ from simserver.scenarios.sweep import (
 from simserver.server.settings import Settings
 from simsupport.warmup import Job
 
+Play = Callable[[Scenario, int, Settings], TimedResult]
+
 MAX_RUNS = 1_000_000
 
 
@@ -40,8 +43,9 @@ class Variant:
     choice: Choice
     files: PackedFiles
     agent_timeout: float
-    command: tuple[str, ...]  # runs it alone, given a seed
-    jobs: tuple[Job, ...]  # to compile for it
+    command: tuple[str, ...] = ()  # runs it alone, given a seed
+    jobs: tuple[Job, ...] = ()  # to compile for it
+    play: Play | None = None  # what a worker calls, if the run is not for a batch's report
 
     @property
     def label(self) -> str:
@@ -81,7 +85,7 @@ def plan(
     for original, agent, choice in product(scenarios, drivers, every_choice):
         first = original.spec.seed if seed is None else seed
         settings = {**fixed, **choice}
-        scenario, text, jobs = _vary(as_asked(original, agent, model, {}), settings, first)
+        scenario, text, jobs = checked(as_asked(original, agent, model, {}), settings, first)
         number, files = len(runs) // seeds + 1, packer.pack(scenario, text)
         command = _command(scenario, agent, model, settings, agent_timeout)
         variant = Variant(number, scenario, agent, choice, files, agent_timeout, command, jobs)
@@ -89,7 +93,7 @@ def plan(
     return runs
 
 
-def _vary(scenario: Scenario, choice: Choice, seed: int) -> tuple[Scenario, str, tuple[Job, ...]]:
+def checked(scenario: Scenario, choice: Choice, seed: int) -> tuple[Scenario, str, tuple[Job, ...]]:
     """Sets it up once, so that a bad value stops the batch before it starts."""
     with blaming_choice(scenario, choice):
         scenario, text = with_choice(scenario, choice)

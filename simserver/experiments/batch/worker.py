@@ -16,12 +16,12 @@ import numpy as np
 from simagents.catalog import forget_modules
 from simprotocol import InputError
 from simserver.experiments.batch.files import PackedFiles
-from simserver.experiments.batch.plan import Run
+from simserver.experiments.batch.plan import Play, Run
 from simserver.experiments.batch.result import TimedResult
 from simserver.judging.result import Result
-from simserver.reports.run_picture import write_picture
 from simserver.runner.running import FULL_SPEED, play
-from simserver.scenarios.loading import parse_scenario
+from simserver.scenarios.loading import Scenario, parse_scenario
+from simserver.server.settings import Settings
 from simsupport.jit import Array
 
 KILLED = "the worker process died each time that it played this run"
@@ -33,7 +33,9 @@ _PATH_POINTS = 400  # enough for a plot
 def work_of(run: Run) -> Callable[[str], TimedResult | str]:
     """What is sent to a worker, which calls it with a folder to work in."""
     variant = run.variant
-    return partial(_play, variant.files, variant.scenario.name, run.seed, variant.agent_timeout)
+    settings = replace(FULL_SPEED, agent_timeout=variant.agent_timeout)
+    playing = variant.play or _play_for_report
+    return partial(_play, playing, variant.files, variant.scenario.name, run.seed, settings)
 
 
 def accepted(answer: TimedResult | str, run: Run) -> TimedResult:
@@ -48,29 +50,30 @@ def killed(run: Run) -> TimedResult:
 
 
 def _play(
-    files: PackedFiles, name: str, seed: int, agent_timeout: float, scratch: str
+    playing: Play, files: PackedFiles, name: str, seed: int, settings: Settings, scratch: str
 ) -> TimedResult | str:
     """The result, or why the scenario cannot be used."""
     with _run_folder(scratch) as root:
-        starts = [monotonic()]  # The last is after any compiling.
-        text, settings = files.unpack(root), replace(FULL_SPEED, agent_timeout=agent_timeout)
+        text = files.unpack(root)
         try:
             with chdir(root / files.working_folder):
                 scenario = parse_scenario(text, root / files.path, name, files.driven)
-                result = play(
-                    scenario, seed, settings, on_start=lambda _: starts.append(monotonic())
-                )
+                result = playing(scenario, seed, settings)
         except InputError as error:
             return error.cause.replace(str(root), "")
-        wall_time = round(monotonic() - starts[-1], 3)
-        result = replace(result, failures=[text.replace(str(root), "") for text in result.failures])
-        picture = _picture(result)  # Only here is the record at hand.
+    return replace(result, failures=[text.replace(str(root), "") for text in result.failures])
+
+
+def _play_for_report(scenario: Scenario, seed: int, settings: Settings) -> TimedResult:
+    starts = [monotonic()]  # The last is after any compiling.
+    result = play(scenario, seed, settings, on_start=lambda _: starts.append(monotonic()))
+    wall_time = round(monotonic() - starts[-1], 3)
     return replace(
         TimedResult(**vars(result)),
         record=None,
         wall_time=wall_time,
         cut_short=not result.record or any(each.ended is None for each in result.record.tracks),
-        picture=picture,
+        picture=_picture(result),  # Only here is the record at hand.
         paths={robot: _thinned(path) for robot, path in result.paths.items()},
     )
 
@@ -78,6 +81,8 @@ def _play(
 def _picture(result: Result) -> bytes:
     if result.passed or not result.record:
         return b""
+    from simserver.reports.run_picture import write_picture  # It is slow to import.
+
     try:
         write_picture(result, file := io.BytesIO(), "png")
     except Exception:  # One picture must not cost the batch its results.

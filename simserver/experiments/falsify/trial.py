@@ -10,6 +10,7 @@ import shapely
 
 from simprotocol import InputError, Kind, Robot
 from simserver.experiments.batch.result import TimedResult
+from simserver.judging.causes import cause_of
 from simserver.judging.goals import STILL
 from simserver.judging.metrics import hazards
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to
@@ -30,6 +31,10 @@ DANGERS = (
     *("passing_speed", "drop_distance", "max_tilt", "step_speed", "think_time", "red_lights"),
     *("impact_speed", "struck", "time_to_collision", "person_distance", "clearance"),
 )
+# For each danger, the metric that tells a user how near a run came to it.
+WATCHED = {"collisions": "clearance", "falls": "drop_distance"} | {
+    name: name for name in ("drop_distance", "passing_speed", "step_speed", "max_tilt")
+}
 CRASH = "crash"  # the kind of a failure that no expectation accounts for
 
 _LEAST_ROOM = 0.02  # to each side, for a way to count as one
@@ -43,6 +48,8 @@ class Trial(TimedResult):
     margins: dict[str, float] = field(default_factory=dict)
     excuse: str = ""  # why no controller could be blamed
     robot: Robot | None = None  # the one under test, as it truly was
+    # Of that robot, each watched metric's value, and a sentence on where that was.
+    worst: dict[str, tuple[float, str]] = field(default_factory=dict)
 
     @property
     def kinds(self) -> list[str]:
@@ -77,9 +84,11 @@ def trial_of(scenario: Scenario, result: Result) -> Trial:
         margins, excuses = {CRASH: -1.0}, []
     elif not (result.passed or excuses):
         excuses.append(result.failures[0].partition("\n")[0])  # of a walker, say
-    index = under_test(scenario.spec) or 0
+    track = result.record.tracks[under_test(scenario.spec) or 0]
+    facts = result.robots[track.robot.name]
+    worst = {m: (facts[m], cause_of(m, track, []).text) for m in WATCHED.values() if facts.get(m)}
     excuse = excuses[0] if excuses and all(excuses) else ""
-    return replace(trial, margins=margins, excuse=excuse, robot=result.record.tracks[index].robot)
+    return replace(trial, margins=margins, excuse=excuse, robot=track.robot, worst=worst)
 
 
 def _margins(
@@ -178,9 +187,10 @@ def _is_ambushed(track: Track, broken: list[str]) -> bool:
     if any(touch.cycle == cycle and touch.other == WALL for touch in touches):
         return False
     nose = track.ahead(track.robot.extent[0])
-    person = min(people, key=lambda p: abs(p.places[cycle] - nose[cycle]) + 1e9 * ~p.on_floor[cycle])
-    if gaps_to(track, PERSON)[cycle] > 1:
+    people = [person for person in people if person.on_floor[cycle]]
+    if not people or gaps_to(track, PERSON)[cycle] > 1:
         return False
+    person = min(people, key=lambda person: abs(person.places[cycle] - nose[cycle]))
     ways = np.append(0, abs(np.diff(nose[: cycle + 1])).cumsum())
     last_chance = int(np.flatnonzero(ways[-1] - ways >= _stopping(track)[: cycle + 1]).max())
     there, before = person.places[last_chance], person.places[max(last_chance - 1, 0)]
