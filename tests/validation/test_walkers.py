@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simserver import run_scenario
-from tests.helpers import SHARED, needs_shared
+from tests.helpers import SHARED, exact, needs_shared
 
 pytestmark = pytest.mark.comparison
 
@@ -35,10 +35,11 @@ def corridor(folder, width, density, streams, deviation):
         f" areas: [[50, {low}, 110, {high}], [{end}, {low}, {end + 2}, {high}]]}}"
         for end, low, high in streams
     ]
-    (folder / "s.yaml").write_text(
+    text = (
         f"version: 1\nlab: {{width: 160, height: {width}}}\ntime_limit: 18\n"
         f"crowds: [{', '.join(crowds)}]"
     )
+    (folder / "s.yaml").write_text(exact(text))
     runs = []
     for seed in range(3):
         result = run_scenario(folder / "s.yaml", seed)

@@ -4,7 +4,7 @@ import math
 import random
 from typing import Any
 
-from simprotocol import GpsFaults, Robot
+from simprotocol import BodyType, GpsFaults, Robot
 from simserver.engine.noise import normal, stream, uniform
 from simserver.engine.sensors.kind import Mount, SensorKind, in_degrees, rounded
 from simserver.engine.space.scene import Scene
@@ -17,10 +17,14 @@ _OUTAGE_DRAW = 6  # after those of the noise
 
 def _mounts(robot: Robot, world: World) -> list[Mount]:
     given, profile = world.parameters, world.profile
-    heading_noise = given.gps_heading_noise if profile.gps_heading else math.nan
+    noise, heading_noise = given.gps_noise, given.gps_heading_noise
+    if robot.type is BodyType.DOOR:  # Noise would steer a leaf off its rail, and into a chair.
+        noise = heading_noise = 0.0
+    if not profile.gps_heading:
+        heading_noise = math.nan
     faults = robot.gps_faults or GpsFaults()
     outages = [(time or 0) / given.cycle_time for time in (faults.outage_every, faults.outage_time)]
-    fields = profile.gps_steps, given.gps_noise, heading_noise, *outages
+    fields = profile.gps_steps, noise, heading_noise, *outages
     return [Mount(3, fields, latency=round(faults.delay / given.cycle_time))] if given.gps else []
 
 

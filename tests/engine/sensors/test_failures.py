@@ -6,6 +6,7 @@ import pytest
 
 from simprotocol import (
     Actions,
+    BodyType,
     Camera,
     Cone,
     DepthCamera,
@@ -131,6 +132,12 @@ def test_any_silent_sensor_is_left_out_in_process_and_on_the_wire(field):
     valid(datagram)
     assert decode_from_server(datagram) == simulation.measures(1)
     assert getattr(simulation.measures(1), field) == ({} if READINGS[field].numbered else None)
+
+
+def test_a_door_knows_its_place_whatever_the_noise():
+    simulation = room(gps_noise=0.5, gps_heading_noise=0.5)
+    simulation.add(Robot("door", type=BodyType.DOOR, x=3, y=4))
+    assert simulation.measures(1).gps == (3, 4, 0)
 
 
 def test_a_server_refuses_delays_that_would_fill_its_memory():
