@@ -41,7 +41,7 @@ def scenario(world, robot=ROBOT):
         "version": 1,
         "lab": {"x": -7, "y": -2, "width": 9.5, "height": 18},
         "obstacles": [post(i, j) for j, row in rows for i, cell in enumerate(row) if cell == "#"],
-        "parameters": {"motors_noise": 1.5, "gps_noise": 0.01, "gps_heading_noise": 0.5},
+        "parameters": {"distance_noise": 0},  # The laser has its own.
         "time_limit": 100,
         "robots": [{"name": "robot", "body": robot, **driver}],
     }

@@ -1,7 +1,6 @@
 version: 1
 lab: {width: 8, height: 5}
 obstacles: [{box: [3.8, 2.3, 4.3, 3.2]}]
-# Motors, ranges and the GPS have some noise, so try several seeds: --seeds 10
 robots:
   - name: chair
     model: intellwheels
