@@ -15,6 +15,7 @@ from simprotocol.errors import InputError
 from simserver.cli.options import Agent, AgentTimeout, Force, Log, Record, Seeds, Values, Workers
 from simserver.recording.attach import Outputs
 from simsupport.commandline import FAILED, Json, Model, Seed
+from simsupport.outputs import check_distinct, check_outputs
 
 if TYPE_CHECKING:
     from simserver.judging.result import Result
@@ -56,6 +57,7 @@ def test(
     from simserver.reports.summary import describe
     from simserver.runner.many import play_all
     from simserver.runner.running import FULL_SPEED
+    from simserver.scenarios.inputs import scenario_files
     from simserver.scenarios.loading import load_scenario
     from simserver.scenarios.slips import faults_after
     from simserver.scenarios.sweep import as_asked, blaming_choice, one_choice
@@ -84,6 +86,9 @@ def test(
     settings = replace(FULL_SPEED, port=port, agent_timeout=agent_timeout)
     runs, outputs = Runs(len(loaded) * seeds), Outputs(record, log_file, force)
     repeats = {id(scenario): Repeats() for scenario in loaded}
+    written = [*outputs.paths, *pictures.paths, maps]
+    check_distinct(written, scenario_files(*loaded))
+    check_outputs(pictures.paths, [], force)
     try:
         results = play_all(planned, settings, udp, workers or cores(), outputs, runs.begin)
         with Progress(runs.status) as progress, closing(results):
@@ -98,7 +103,9 @@ def test(
                 if result.passed and result.time < scenario.spec.time_limit:
                     for where, slip in faults_after(scenario.spec, result.time):
                         scenario.warn(where, slip)
-                if maps:
+                if maps:  # Only now is it known which agents have any.
+                    written += _map_files(result, maps)
+                    check_distinct(written, scenario_files(*loaded))
                     _save_maps(result, maps, force)
     except KeyboardInterrupt:
         note(f"stopped with {runs.status()}")
@@ -122,6 +129,7 @@ def _test_recording(
     from simserver.runner.served import judge_recording
     from simserver.scenarios.sweep import one_choice, varied
 
+    check_outputs([plot], [file], force)
     result = judge_recording(file, varied({}, one_choice(values)))
     print(json.dumps(result.as_json()) if as_json else describe(result))
     if plot:
@@ -137,11 +145,17 @@ def _save_maps(result: "Result", folder: Path, overwrite: bool) -> None:
 
     with suppress(OSError):  # Writing then says what is wrong.
         folder.mkdir(parents=True, exist_ok=True)
-
-    def stem(name: str) -> str:
-        return re.sub(r"\W+", "-", f"{Path(result.scenario).stem}-{name}-{result.seed}")
-
     for name, found in result.maps.items():
-        write_ros_map(folder / f"{stem(name)}.yaml", *found, overwrite=overwrite)
+        write_ros_map(_map_file(result, folder, name, ".yaml"), *found, overwrite=overwrite)
     for name, cloud in result.clouds.items():
-        write_cloud(folder / f"{stem(name)}.ply", cloud, overwrite)
+        write_cloud(_map_file(result, folder, name, ".ply"), cloud, overwrite)
+
+
+def _map_files(result: "Result", folder: Path) -> list[Path]:
+    kinds = {".yaml": result.maps, ".pgm": result.maps, ".ply": result.clouds}
+    return [_map_file(result, folder, name, end) for end, names in kinds.items() for name in names]
+
+
+def _map_file(result: "Result", folder: Path, robot: str, suffix: str) -> Path:
+    stem = re.sub(r"\W+", "-", f"{Path(result.scenario).stem}-{robot}-{result.seed}")
+    return folder / f"{stem}{suffix}"
