@@ -113,9 +113,7 @@ def section_for(
             else:
                 annotation = built(binding.type)
             if isinstance(binding, Children):
-                annotation = list[annotation]  # type: ignore[valid-type]
-                if name in amends:  # so that a key such as `lasers.delay` needs no list
-                    annotation = Annotated[annotation, BeforeValidator(_as_list)]
+                annotation = _one_or_list(annotation) if name in amends else list[annotation]  # type: ignore[valid-type]
         fields[name] = annotation, ... if name in form.required and not is_partial else None
     title = f"{message.__name__}Changes" if amends or is_partial else message.__name__
     section: type[Section] = create_model(title, __base__=Section, **fields)
@@ -124,8 +122,13 @@ def section_for(
     return section
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, dict) else value
+def _one_or_list(item: Any) -> Any:
+    """A list, for which one item may stand, so that a key such as `lasers.delay` needs no index."""
+
+    def read(value: Any) -> Any:
+        return [value] if isinstance(value, dict) else value
+
+    return Annotated[list[item], BeforeValidator(read, json_schema_input_type=item | list[item])]
 
 
 def built(message: type[Message]) -> Any:

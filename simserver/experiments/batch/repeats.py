@@ -38,7 +38,8 @@ class Repeats:
             return None
         if len(self._seeds) == 1:
             return f"all {count} seeds gave the same run, so they count as one"
-        alike = sorted(max(self._seeds.values(), key=len))
+        commonest = max(self._seeds.values(), key=len)
+        alike = sorted(commonest)
         named = ", ".join(map(str, alike[:_MOST_NAMED]))
         if len(alike) > _MOST_NAMED:
             named += f" and {len(alike) - _MOST_NAMED} more"
