@@ -5,8 +5,8 @@ the margin of the very expectation that can be broken, which `falsify` is not to
 """
 
 import argparse
-import itertools
 import statistics
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -110,21 +110,17 @@ def verifai(problem, seed):
 
 def runs_of(method, name, seed, limit):
     problem = Problem(name, limit)
-    try:
+    with suppress(Ended):
         method(problem, seed)
-    except Ended:
-        pass
     return problem.runs
 
 
 def random_rate(name, total):
     """The share of random runs that fail, over that many."""
     runs = failures = 0
-    for seed in itertools.count(1000):
-        played = runs_of(chance, name, seed, total - runs)
-        if (runs := runs + played) > total:
-            return failures / total
+    while (runs := runs + runs_of(chance, name, 1000 + failures, total - runs)) <= total:
         failures += 1
+    return failures / total
 
 
 def main():

@@ -5,7 +5,7 @@ time_limit: 7
 robots:
   - name: chair
     model: whill
-    body: {cones: [{id: 0, x: 0.8, fov: 72}]}
+    body: {cones: [{id: 0, x: 0.8, fov: 76}]}
     start: [1, 3, 0]
     agent: flawed.py:LookingAhead
   - {name: post, body: {radius: 0.01, top: 1}, start: [4, 4, 0]}

@@ -254,7 +254,7 @@ def _near_misses(track: Track) -> Iterator[Event]:
             if gaps[span].min() > 0 and moving.min() < _NEAR[column] and cycle not in told:
                 told.update(range(span.start, span.stop))
                 what, gap = ("something", "a person")[column], float(gaps[cycle])
-                text = f"it passed {gap:.3f} m from {what}, at {speeds[cycle]:.2f} m/s"
+                text = f"it came within {gap:.3f} m of {what}, at {speeds[cycle]:.2f} m/s"
                 yield _where_it_is(track, cycle, "near_miss", text, gap=round(gap, 4))
 
 

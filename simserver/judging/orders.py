@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from simprotocol import Actions, Draw
 from simserver.judging.record import Orders, Track
 
@@ -65,7 +67,8 @@ def before(track: Track, cycle: int) -> Iterator[str]:
     """A table of the last cycles that its agent answered, with the nearest ranges."""
     last = max(min(cycle, track.last) - 1, 0)
     cycles = sorted({max(last - round(seconds / track.cycle_time), 0) for seconds in _BEFORE})
-    nearest = sorted(track.ranges, key=lambda name: track.ranges[name][last])[:_MOST_SENSORS]
+    by_range = sorted(track.ranges, key=lambda name: np.nan_to_num(track.ranges[name][last]))
+    nearest = sorted(by_range, key=lambda name: name.startswith("cone"))[:_MOST_SENSORS]
     names = [name for name in track.ranges if name in nearest]
     orders = _orders(track)
     exchanges = {each.cycle: each for each in track.exchanges or ()}
@@ -74,7 +77,7 @@ def before(track: Track, cycle: int) -> Iterator[str]:
     for row in cycles:
         held = _latest(orders, _MOTION_OR_POSE, until=row)
         head = f"{round(row * track.cycle_time, 3):g}", f"{track.speeds[row]:.2f}"
-        ranges = [f"{track.ranges[name][row]:.2f}" for name in names]
+        ranges = [f"{track.ranges[name][row]:.2f}".replace("nan", "none") for name in names]
         commands = [_show(held) if held else "none"]
         if track.is_assisted:
             both = exchanges.get(row)

@@ -91,6 +91,9 @@ def expectations(track: Track, stated: dict[str, Any]) -> dict[str, Any]:
     }
     if track.mishap and track.mishap.kind == "fall":  # `falls` says it all.
         hazard_limits.pop("drop_distance", None)
+    allows_none = (_DEFAULTS | stated)["collisions"].max == 0
+    if allows_none and MEASURES["person_collisions"](track):  # So does `collisions`.
+        hazard_limits.pop("passing_speed", None)
     return _DEFAULTS | hazard_limits | stated
 
 

@@ -102,6 +102,23 @@ def cluster(tmp_path_factory):
         yield address, workers
 
 
+def test_a_search_gives_the_same_answer_on_a_cluster(tmp_path, cluster):
+    words = "falsify", project(tmp_path), "--vary", "robots.chair.options.speed=0.1..0.5", "--json"
+    answers = [
+        json.loads(simserver(*words, "--runs", 7, *where, cwd=tmp_path).stdout)["changed"]
+        for where in (["--scheduler", cluster[0]], ["--workers", 1])
+    ]
+    assert answers[0] == answers[1] != {}
+
+
+def test_a_batch_takes_settings_and_ranges(tmp_path):
+    words = "batch", project(tmp_path), "--set", "time_limit=1", "--workers", 1, "--json"
+    done = simserver(*words, "--vary", "parameters.obstacle_latency=0..1", cwd=tmp_path)
+    lines = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [line["time"] for line in lines] == [1, 1] and "--set time_limit=1" in lines[0]["repeat"]
+    assert [line["vary"] for line in lines] == [{"parameters.obstacle_latency": n} for n in "01"]
+
+
 def test_the_command_reports_resumes_and_repeats(tmp_path, cluster):
     file, out = project(tmp_path), tmp_path / "batch-1"
     words = "batch", file, "--vary", "robots.chair.options.speed=0.4,0.1", "--scheduler", cluster[0]

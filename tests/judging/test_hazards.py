@@ -125,7 +125,7 @@ def test_behind_goes_by_the_way_that_it_drives(run):
 def test_being_struck_and_near_misses_are_printed_with_a_pass(run):
     result = run(0.3, walk=straight(0.5, 3, 1), walls=[{"box": [3.5, 3.32, 3.6, 4]}])
     text = describe(result)
-    assert result.passed and "It was struck once. At " in text and "0.020 m from something" in text
+    assert result.passed and "It was struck once. At " in text and "0.020 m of something" in text
 
 
 PIT = {"box": [5, 0, 7, 2.65], "z": -1}

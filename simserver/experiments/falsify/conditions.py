@@ -185,7 +185,7 @@ def _fault(key: str, stated: list[Any], robot: Robot, seconds: float) -> Iterato
     if kinds:  # Half of all runs have none.
         choices = [None] * len(kinds) + kinds
         extent = f"the {' or '.join(sensors)} are silent or frozen once, for up to 1 s"
-        ranges = [choices, Range(0, round(seconds, 1)), Range(0.1, 1)]
+        ranges: list[Any] = [choices, Range(0, round(seconds, 1)), Range(0.1, 1)]
         yield Variation(key, ranges, [None, None, 0.1], write, say, extent)
 
 
@@ -211,6 +211,6 @@ def _obstacle(stated: list[Any], robot: Robot, path: Array) -> Iterator[Variatio
         return f"a box of {_BOX_SIDE} m stands at ({middle.real:g}, {middle.imag:g})"
 
     if ways[-1] > 1:
-        ranges = [[False, True], Range(0, round(float(ways[-1]), 1)), Range(-0.7, 0.7)]
+        ranges: list[Any] = [[False, True], Range(0, round(float(ways[-1]), 1)), Range(-0.7, 0.7)]
         extent = f"an unmapped box of {_BOX_SIDE} m stands within 0.7 m of its way"
-        yield Variation("obstacles", ranges, [None] * 3, write, say, extent)  # type: ignore[arg-type]
+        yield Variation("obstacles", ranges, [None] * 3, write, say, extent)

@@ -22,6 +22,7 @@ Player = Callable[[Sequence[Choice]], Sequence[Trial]]
 _FIRST_DRAWS = 6  # They are at random,
 _RANDOM_EVERY = 5  # and so is every fifth after them.
 _FOR_DANGER = 0.75  # the share of the runs that aim at nothing but danger
+_MOST_AIMS = 3  # kinds of failure that are modelled at once
 _OTHER_SEEDS = 2
 
 
@@ -126,14 +127,15 @@ class Search:
         trials, kinds = [attempt.trial for attempt in self.attempts], list(DANGERS)
         if is_late and not any(trial.kinds for trial in trials):
             kinds = sorted({kind for trial in trials for kind in trial.margins})
-        nearness = self.nearness([k for k in kinds if k not in self._known()])[1:]
-        scores = nearness.min(axis=1, initial=math.inf)
+        nearness = self.nearness([kind for kind in kinds if kind not in self._known()])[1:]
+        nearness = np.unique(nearness[:, np.isfinite(nearness).any(axis=0)].round(9), axis=1)
+        nearness = nearness[:, nearness.min(axis=0).argsort(kind="stable")[:_MOST_AIMS]]
         guesses = self._guesses.random((count, len(self._is_noise)))
-        if count and np.isfinite(scores).any() and not self._is_noise.all():
+        if count and nearness.size and not self._is_noise.all():
             shares = np.array([attempt.shares for attempt in self.attempts[1:]])
-            scores = scores.clip(max=scores[np.isfinite(scores)].max())
+            farthest = nearness.max(axis=0, where=np.isfinite(nearness), initial=0)
             guesses[:, ~self._is_noise] = most_promising(
-                shares[:, ~self._is_noise], scores, count, self._guesses
+                shares[:, ~self._is_noise], nearness.clip(max=farthest), count, self._guesses
             )
         return list(guesses[::-1])
 

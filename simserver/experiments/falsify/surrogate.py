@@ -16,7 +16,23 @@ _APART = 0.2  # between those that are chosen together
 
 
 def most_promising(points: Array, margins: Array, count: int, dice: np.random.Generator) -> Array:
-    """Gives that many new points. All lie in the unit cube, a row each."""
+    """Gives that many new points in the unit cube, a row each.
+
+    `margins` has a column for each way to fail. The nearer one seems, the more points aim at it.
+    """
+    guesses = [_guess(points, column, dice) for column in margins.T]
+    weights = np.array([1 / max(distances.min(), 1) ** 2 for _, distances in guesses])
+    chosen = []
+    for aim in dice.choice(len(guesses), count, p=weights / weights.sum()):
+        candidates, distances = guesses[aim]
+        is_used_up = np.isinf(distances.min())
+        chosen.append(dice.choice(candidates) if is_used_up else candidates[distances.argmin()])
+        distances[np.linalg.norm(candidates - chosen[-1], axis=1) < _APART] = np.inf
+    return np.array(chosen)
+
+
+def _guess(points: Array, margins: Array, dice: np.random.Generator) -> tuple[Array, Array]:
+    """Gives candidates, and by how many deviations the margin at each is expected to exceed 0."""
     order = margins.argsort(kind="stable")
     rows = np.union1d(order[:_MOST_POINTS], np.arange(len(points))[-_MOST_POINTS:])
     shape = Matern(np.ones(points.shape[1]), (0.1, 10), nu=2.5)
@@ -28,13 +44,7 @@ def most_promising(points: Array, margins: Array, count: int, dice: np.random.Ge
         model = GaussianProcessRegressor(kernel, normalize_y=True)
         model.fit(points[rows], np.sqrt(margins[rows]))  # The small ones matter most.
         mean, deviation = model.predict(candidates, return_std=True)
-    deviations_to_zero, chosen = mean / deviation, []
-    for _ in range(count):
-        best = int(deviations_to_zero.argmin())
-        chosen.append(candidates[best] if np.isfinite(deviations_to_zero[best]) else None)
-        is_near = np.linalg.norm(candidates - candidates[best], axis=1) < _APART
-        deviations_to_zero[is_near] = np.inf
-    return np.array([dice.random(points.shape[1]) if each is None else each for each in chosen])
+    return candidates, mean / deviation
 
 
 def _candidates(best: Array, dice: np.random.Generator) -> Array:

@@ -45,11 +45,11 @@ _GRAZE = 0.25  # A gap that does not shrink counts for this share of one that is
 @dataclass(frozen=True, repr=False)
 class Trial(TimedResult):
     # By expectation, how much was to spare. It is negative for one that was broken.
-    margins: dict[str, float] = field(default_factory=dict)
-    excuse: str = ""  # why no controller could be blamed
-    robot: Robot | None = None  # the one under test, as it truly was
+    margins: dict[str, float] = field(default_factory=dict, compare=False)
+    excuse: str = field(default="", compare=False)  # why no controller could be blamed
+    robot: Robot | None = field(default=None, compare=False)  # the one under test, as it truly was
     # Of that robot, each watched metric's value, and a sentence on where that was.
-    worst: dict[str, tuple[float, str]] = field(default_factory=dict)
+    worst: dict[str, tuple[float, str]] = field(default_factory=dict, compare=False)
 
     @property
     def kinds(self) -> list[str]:
@@ -192,7 +192,8 @@ def _is_ambushed(track: Track, broken: list[str]) -> bool:
         return False
     person = min(people, key=lambda person: abs(person.places[cycle] - nose[cycle]))
     ways = np.append(0, abs(np.diff(nose[: cycle + 1])).cumsum())
-    last_chance = int(np.flatnonzero(ways[-1] - ways >= _stopping(track)[: cycle + 1]).max())
+    could_stop = ways[-1] - ways[:-1] >= _stopping(track)[:cycle]
+    last_chance = int(np.flatnonzero(could_stop).max(initial=0))
     there, before = person.places[last_chance], person.places[max(last_chance - 1, 0)]
     sight = shapely.LineString([(z.real, z.imag) for z in (nose[last_chance], there)])
     is_seen = person.on_floor[last_chance] and not partition_walls(track.lab, 1.0).intersects(sight)
@@ -205,8 +206,9 @@ def _stopping(track: Track) -> Array:
     """Gives the way that it needs to stop, in each cycle, if it brakes on its next reading."""
     robot, speeds = track.robot, np.pad(abs(track.speeds), (0, len(track.poses)))
     seconds = track.cycle_time / (1 - (robot.curve or 0.0))
-    seconds += max((sensor.delay or 0.0 for sensor in (*robot.cones, *robot.lasers)), default=0.0)
+    delays = [cone.delay for cone in robot.cones] + [laser.delay for laser in robot.lasers]
+    seconds += max((delay or 0.0 for delay in delays), default=0.0)
     if not (drive := robot.controller):
         return speeds * seconds
     seconds += (drive.delay or 0.0) + (drive.lag or 0.0)
-    return speeds * seconds + speeds**2 / (2 * drive.linear_limits[2])
+    return np.asarray(speeds * seconds + speeds**2 / (2 * drive.linear_limits[2]))

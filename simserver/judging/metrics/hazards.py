@@ -36,6 +36,7 @@ _FAR_FROM_EDGES = 2.0
 _STRIDE = 0.02  # the farthest that anything moves between two looks
 _MOST_LOOKS = 200  # in a cycle
 _CREEP = 0.1  # m/s
+_STEP_SPAN = 0.3  # seconds that a wheel takes, at a gentle speed, to roll over an edge
 _POSE_SPAN = 0.5  # seconds over which a Real body's speed is taken, since poses arrive unevenly
 
 
@@ -101,12 +102,12 @@ def _paths(poses: Array, points: Array) -> Array:
     return (poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 2:3]) * points  # type: ignore[no-any-return]
 
 
-def _velocities(track: Track, points: Array) -> Array:
-    """Gives those of points of the body, on the way to each row of `to_rest`."""
+def _velocities(track: Track, points: Array, span: float = 0.0) -> Array:
+    """Gives those of points of the body at each row of `to_rest`, as means over `span` seconds."""
     paths = _paths(track.to_rest[:, :3], points)
     velocities = np.diff(paths, axis=0, prepend=paths[:1]) / track.cycle_time
-    if track.pose_ages is not None:
-        cycles = max(round(_POSE_SPAN / track.cycle_time), 1)
+    span = span if track.pose_ages is None else max(span, _POSE_SPAN)
+    if (cycles := round(span / track.cycle_time)) > 1:
         velocities = scipy.ndimage.uniform_filter1d(velocities, cycles, axis=0)
     return velocities
 
@@ -146,7 +147,7 @@ def _passes(track: Track) -> Iterator[Incident]:
             if looks:
                 cycle, _, x, y = max(looks, key=lambda look: speeds[look.cycle])
                 gap = max(min(look.gap for look in looks), 0.0)
-                text = f"it passed {gap:.2f} m from the person {quoted(person.robot.name)}"
+                text = f"it came within {gap:.2f} m of the person {quoted(person.robot.name)}"
                 yield Incident(speeds[cycle], cycle, x, y, f"{text}, at {speeds[cycle]:.2f} m/s")
 
 
@@ -255,7 +256,8 @@ def _jolts(track: Track) -> Iterator[Incident]:
     if not len(edges) or len(track.to_rest) < 2:
         return
     wheels = _wheels(track)
-    paths, speeds = _paths(track.to_rest[:, :3], wheels), abs(_velocities(track, wheels))
+    paths = _paths(track.to_rest[:, :3], wheels)
+    speeds = abs(_velocities(track, wheels, _STEP_SPAN))
     moves = lines(_xy(np.stack([paths[:-1], paths[1:]], axis=-1)))
     move, edge = shapely.STRtree(lines(edges["ends"])).query(moves, "intersects")
     cycles, wheel = np.divmod(move + len(wheels), len(wheels))
