@@ -128,14 +128,15 @@ class Search:
         if is_late and not any(trial.kinds for trial in trials):
             kinds = sorted({kind for trial in trials for kind in trial.margins})
         nearness = self.nearness([kind for kind in kinds if kind not in self._known()])[1:]
-        nearness = np.unique(nearness[:, np.isfinite(nearness).any(axis=0)].round(9), axis=1)
-        nearness = nearness[:, nearness.min(axis=0).argsort(kind="stable")[:_MOST_AIMS]]
+        aims = nearness[:, np.isfinite(nearness).any(axis=0)]
         guesses = self._guesses.random((count, len(self._is_noise)))
-        if count and nearness.size and not self._is_noise.all():
+        if count and aims.size and not self._is_noise.all():
+            aims = np.unique(aims, axis=1)
+            aims = aims[:, aims.min(axis=0).argsort(kind="stable")[:_MOST_AIMS]]
+            farthest = aims.max(axis=0, where=np.isfinite(aims), initial=0)
             shares = np.array([attempt.shares for attempt in self.attempts[1:]])
-            farthest = nearness.max(axis=0, where=np.isfinite(nearness), initial=0)
             guesses[:, ~self._is_noise] = most_promising(
-                shares[:, ~self._is_noise], nearness.clip(max=farthest), count, self._guesses
+                shares[:, ~self._is_noise], aims.clip(max=farthest), count, self._guesses
             )
         return list(guesses[::-1])
 
