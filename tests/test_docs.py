@@ -16,7 +16,7 @@ from simserver.scenarios.loading import driven_by, load_scenario
 from tests.helpers import ROOT, SIMSERVER, room, schema, server_process, serving
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("[ap]*/README.md"), *ROOT.glob("docs/*.md")])
-MARKED = re.compile(r"<!-- (run|save|client) ?(\S*) -->\n```(\w+)\n(.*?)```", re.S)
+MARKED = re.compile(r"<!-- (run|fail|save|append|client) ?(\S*) -->\n```(\w+)\n(.*?)```", re.S)
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 }
@@ -33,18 +33,20 @@ def name_of(page):
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setattr("simserver.server.lockstep.REPEAT", 1e6)  # A client counts its Measures.
 
-    def run(language, code, **more):
+    def run(language, code, status=0, **more):
         command = [sys.executable, "-c", code] if language == "python" else ["sh", "-ec", code]
         result = subprocess.run(
             command, cwd=tmp_path, env=ENVIRONMENT | more, capture_output=True, text=True
         )
-        assert result.returncode == 0, result.stdout + result.stderr
+        assert result.returncode == status, result.stdout + result.stderr
 
     for mark, file, language, code in MARKED.findall(page.read_text("utf-8")):
         if mark == "save":
             (tmp_path / file).write_text(code)
-        elif mark == "run":
-            run(language, code)
+        elif mark == "append":
+            (tmp_path / file).write_text((tmp_path / file).read_text() + code)
+        elif mark in ("run", "fail"):
+            run(language, code, status=int(mark == "fail"))
         else:
             with serving(room(), lockstep=True, wait_for=1, cycles=30) as server:
                 run(

@@ -36,7 +36,8 @@ def describe(result: Result, most: int = 12, width: int | None = None) -> str:
             f" collisions {facts['collisions']}"
             + "".join(f", {key} {facts[key]:.3g}" for key in _CLAIMED if key in facts)
         )
-        for text in _scares(result, name):
+        is_scenery = result.record and name not in _subjects(result)
+        for text in () if is_scenery else _scares(result, name):
             lines += textwrap.wrap(text, max(width, 40), **_UNDER_A_ROBOT)
     if len(names) > most:
         lines.append(f"  and {len(names) - most} more; --json has them all")
@@ -66,11 +67,13 @@ def plain_stem(scenario: str) -> str:
     return re.sub(r"\W+", "-", Path(scenario).stem).strip("-")[:100] or "run"
 
 
+def _subjects(result: Result) -> set[str]:
+    return {t.robot.name for t in (result.record.tracks if result.record else ()) if t.is_subject}
+
+
 def _worth_a_line(result: Result) -> list[str]:
     """All but the scenery that did nothing."""
-    subjects = {
-        t.robot.name for t in (result.record.tracks if result.record else ()) if t.is_subject
-    }
+    subjects = _subjects(result)
     return [
         name
         for name, facts in result.robots.items()
