@@ -7,7 +7,7 @@ robots:
     model: whill
     start: [1, 1.5, 0]
     agent: flawed.py:Stopper
-    options: {limit: 1.4}
+    options: {limit: 1.33}
     faults: [{sensor: cones, kind: frozen, at: 1, for: 0.2}]
 vary:
   robots.chair.faults.0.at: 2..8
