@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 from contextlib import contextmanager
+from subprocess import PIPE, STDOUT
 
 import numpy as np
 import pytest
@@ -24,8 +25,9 @@ _FLAGS = [
 ]
 
 
-@contextmanager
-def chromium():
+@pytest.fixture(scope="module")
+def browser():
+    """One for a file of tests. It cannot last longer, since it holds the thread's event loop."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
@@ -35,14 +37,23 @@ def chromium():
 
 
 @contextmanager
-def page_process(*arguments):
-    """A command that serves a page. Yields its address."""
-    command = [*SIMSERVER, *map(str, arguments), "--http-port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+def with_page(*arguments, http_port=0):
+    """A command that serves a page. Yields the process, with `address` set."""
+    command = [*SIMSERVER, *map(str, arguments), "--http-port", str(http_port)]
+    with subprocess.Popen(command, stdout=PIPE, stderr=STDOUT, text=True) as process:
         try:
-            yield re.search(r"http://\S+", process.stdout.readline())[0]
+            found = (re.search(r"http://\S+", line) for line in process.stdout)
+            process.address = next(filter(None, found))[0]
+            yield process
         finally:
-            process.kill()
+            process.terminate()
+
+
+@contextmanager
+def page_process(*arguments):
+    """Yields only the address."""
+    with with_page(*arguments) as process:
+        yield process.address
 
 
 def open_tab(browser, address, size=(900, 640)):
@@ -51,13 +62,13 @@ def open_tab(browser, address, size=(900, 640)):
     tab.outside = []
 
     def guard(route):
-        if route.request.url.startswith((address, "blob:", "data:")):
+        if route.request.url.startswith(("blob:", "data:")):
             route.continue_()
         else:
             tab.outside.append(route.request.url)
             route.abort()
 
-    tab.route("**/*", guard)
+    tab.route(lambda url: not url.startswith(address), guard)
     tab.set_default_timeout(60_000)
     tab.goto(address)
     tab.add_style_tag(content=".mantine-Notifications-root {display: none}")  # on software WebGL

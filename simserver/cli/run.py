@@ -160,8 +160,9 @@ def _world_files(lab: str | None, grid: Path | None, param: Path | None) -> Iter
     from simserver.scenarios.inputs import lab_files
     from simserver.world.xmlfiles import read_xml
 
-    for name in filter(None, (lab, grid, param)):
-        yield from lab_files(name)
+    yield from filter(None, (grid, param))
+    if lab:
+        yield from lab_files(lab)
     if param:
         stated = read_xml(param, Parameters)
         for name in filter(None, (stated.lab_file, stated.grid_file)):

@@ -87,9 +87,9 @@ async def _serve(
     loop, world = asyncio.get_running_loop(), simulation.world
     with (
         ExitStack() as handlers,  # Ours would outlive the loop that they call.
+        ExitStack() as helpers,  # The viewer outlives the server, to show its last frame.
         Server(simulation, settings, reservations) as server,
         Display(server.hub),
-        ExitStack() as helpers,
     ):
         for number in (signal.SIGINT, signal.SIGTERM):
             old = signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
@@ -121,7 +121,7 @@ def _viewer(address: Address, http_port: int) -> Iterator[None]:
     try:
         yield
     finally:
-        viewer.stop(grace=0)
+        viewer.stop(grace=3)
         viewer.wait_for_output(1)
 
 

@@ -152,7 +152,7 @@ def _save_maps(result: "Result", folder: Path, overwrite: bool) -> None:
 
 
 def _map_files(result: "Result", folder: Path) -> list[Path]:
-    kinds = {".yaml": result.maps, ".pgm": result.maps, ".ply": result.clouds}
+    kinds = {".yaml": [*result.maps], ".pgm": [*result.maps], ".ply": [*result.clouds]}
     return [_map_file(result, folder, name, end) for end, names in kinds.items() for name in names]
 
 

@@ -12,8 +12,8 @@ from simserver.editor.rewriting import Change
 from simserver.editor.things import Thing
 from simserver.reach import Answer, Spot, words
 from simserver.reach.shape import area_at
+from simserver.viewer.markup import PANEL, paragraph
 from simserver.viewer.overlays import Lines, Stroke
-from simserver.viewer.page import PANEL, paragraph
 
 _YES, _NO, _TIGHT, _WAITING = (30, 125, 70), (197, 48, 48), (183, 110, 10), (100, 108, 120)
 _SWEPT = (72, 187, 120)

@@ -24,7 +24,8 @@ from simserver.editor.storage import Conflict
 from simserver.editor.things import tidy
 from simserver.editor.tools import HINTS, OPTIONS, Tools
 from simserver.editor.trial import Trial
-from simserver.viewer.page import PANEL, address_of, on_floor, open_page, paragraph, show_plan
+from simserver.viewer.markup import PANEL, paragraph
+from simserver.viewer.page import address_of, on_floor, open_page, show_plan
 
 _PERIOD = 0.2
 _BANNER = 0.08  # the share of the floor's height that is kept free above and below it

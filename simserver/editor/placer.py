@@ -13,7 +13,7 @@ from simserver.editor.tools import Tools
 from simserver.placement import STRATEGIES, Laser, Site, fewest, place
 from simserver.placement.rooms import doubt, point_in
 from simserver.placement.search import MAX_SENSORS
-from simserver.viewer.page import paragraph
+from simserver.viewer.markup import paragraph
 
 
 class Placer:

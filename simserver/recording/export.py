@@ -43,7 +43,7 @@ def _may_tilt(lab: Lab) -> bool:
 
 def _rows(replay: Replay, with_readings: bool, is_tilting: bool) -> Iterator[dict[str, Any]]:
     commands = {
-        (id, replay.start + round(cycle)): speeds
+        (id, replay.frames.start + round(cycle)): speeds
         for id, rows in replay.outcome.commands.items()
         for cycle, *speeds in rows.tolist()
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from simprotocol.messages.lab import Lab
 from simprotocol.messages.measures import Measures
@@ -33,6 +34,11 @@ class Tally:
         self.length, self.collisions = self.length + 1, collisions
 
 
+class Verdict(NamedTuple):
+    frames: range  # of its run
+    outcome: Outcome
+
+
 @dataclass(frozen=True)
 class Replay:
     lab: Lab
@@ -40,11 +46,17 @@ class Replay:
     tally: Tally
     frame: Callable[[int], Frame]
     outcome: Outcome = field(default_factory=Outcome)
-    start: int = 0  # the frame from which the events' times count: a verdict is of the last run
+    verdicts: Sequence[Verdict] = ()  # Resets part a recording into runs, each with its own.
 
     @property
     def length(self) -> int:
         return self.tally.length
+
+    @property
+    def frames(self) -> range:
+        """Those that `outcome` is about, from whose start its events' times count."""
+        own = (frames for frames, outcome in self.verdicts if outcome is self.outcome)
+        return next(own, range(self.length))
 
     def __iter__(self) -> Iterator[Frame]:
         return map(self.frame, range(self.length))
@@ -52,6 +64,15 @@ class Replay:
     def events(self) -> Sequence[EventJson]:
         """The judge's, or else the contacts that the engine counted."""
         return self.outcome.events if self.outcome.title else list(self._contacts())
+
+    def timeline(self) -> list[tuple[int, EventJson]]:
+        """The events of all runs by frame. What happened while coasting is at a run's last."""
+        runs = [(frames, outcome.events) for frames, outcome in self.verdicts]
+        return [
+            (frames[min(round(event["time"] / self.parameters.cycle_time), len(frames) - 1)], event)
+            for frames, events in runs or [(self.frames, self.events())]
+            for event in events
+        ]
 
     def _contacts(self) -> Iterator[EventJson]:
         for index in self.tally.changes:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,11 @@ from simprotocol import Actions, Grid, InputError, Lab, Measures, Parameters, Po
 from simprotocol.messages.viewing import MAX_GOALS_SHOWN, Details, speeds_between
 from simserver.engine.bodies import LAMPS, STATES
 from simserver.judging.outcome import Outcome
+from simserver.judging.result import STOPPED
 from simserver.recording import outcomes
 from simserver.recording.cycles import MAGIC, START, Cycle, McapFile, from_xml
 from simserver.recording.format import VERSION, WORLD_TOPIC
-from simserver.recording.frames import Frame, Replay, Tally
+from simserver.recording.frames import Frame, Replay, Tally, Verdict
 from simserver.recording.log_reader import read_log
 from simserver.recording.stream import Stream
 from simserver.world.profile import profile_named
@@ -30,9 +32,10 @@ class Recording:
     seed: int
     cycles: Sequence[Cycle]  # read from the file as they are used
     is_whole: bool
-    outcome: Outcome
+    outcome: Outcome  # of the last run that came to its end, or else of the last run
     tally: Tally
     release: str | None  # that made it, if the file says
+    verdicts: Sequence[Verdict] = ()
 
     def frame(self, index: int) -> Frame:
         cycle = self.cycles[index]
@@ -85,13 +88,21 @@ def open_replay(path: Path) -> Replay:
     if not is_mcap(path):
         return read_log(path)
     recording = read_recording(path)
-    world, cycles, outcome = recording.world, recording.cycles, recording.outcome
-    start = max(len(cycles) - 1 - cycles[-1].time, 0) if outcome.title else 0
-    return Replay(world.lab, world.parameters, recording.tally, recording.frame, outcome, start)
+    world, outcome, verdicts = recording.world, recording.outcome, recording.verdicts
+    return Replay(world.lab, world.parameters, recording.tally, recording.frame, outcome, verdicts)
 
 
 def read_recording(path: Path) -> Recording:
     file, tally = McapFile(path), Tally()
+    starts, kept = [0], []  # of each run: its first frame, and the outcome that followed it
+
+    def see(cycle: Cycle) -> None:
+        if tally.length and not cycle.time:  # after a reset
+            starts.append(tally.length)
+            kept.append(file.outcome)
+            file.outcome = None
+        tally.add(int(cycle.bodies["collisions"].sum()))
+
     with file.blamed():
         _, _, topic, head = next(file.messages(START.offset), (0, 0, "", dict[str, Any]()))
         if topic != WORLD_TOPIC:
@@ -103,14 +114,28 @@ def read_recording(path: Path) -> Recording:
         lab, grid = from_xml(Lab, head["lab"]), from_xml(Grid, head["grid"])
         parameters = from_xml(Parameters, head["parameters"])
         world = World(lab, grid, parameters, profile_named(head["profile"]), head.get("scoring"))
-        cycles = Stream(
-            path, file.cycles, START, lambda cycle: tally.add(int(cycle.bodies["collisions"].sum()))
-        )
+        cycles = Stream(path, file.cycles, START, see)
         if not file.is_whole:
             log.warning("the recording was cut short or damaged; reading it up to there")
         if not cycles:
             raise InputError("ends before its first cycle")
-        outcome = outcomes.from_json(file.outcome) if file.outcome else Outcome()
+        runs = [
+            Verdict(range(start, end), outcomes.from_json(data))
+            for (start, end), data in zip(
+                pairwise([*starts, tally.length]), [*kept, file.outcome], strict=True
+            )
+            if data
+        ]
+        ended = [run for run in runs if run.outcome.title and run.outcome.failures != [STOPPED]]
+        outcome = (ended or runs)[-1].outcome if runs else Outcome()
+        verdicts = [run for run in runs if run.outcome.title]
         return Recording(
-            world, head["seed"], cycles, file.is_whole, outcome, tally, head.get("release")
+            world,
+            head["seed"],
+            cycles,
+            file.is_whole,
+            outcome,
+            tally,
+            head.get("release"),
+            verdicts,
         )

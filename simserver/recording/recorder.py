@@ -78,7 +78,9 @@ class Recorder:
         self._output.do(lambda: self._write(frame, *cycle))
 
     def keep(self, outcome: Outcome) -> None:
-        """A later one takes the place of an earlier."""
+        """It is of the run whose frames it follows, and takes the place of an earlier one."""
+        if self._frames and any(event == "reset" for event, *_ in self._events):
+            return  # This run has no frame, so it would be taken for the one before.
         stamp, data = self._stamp(max(self._frames - 1, 0)), _json(outcomes.to_json(outcome))
         self._output.do(lambda: self._add(stamp, {OUTCOME_TOPIC: data}))
 

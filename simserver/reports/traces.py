@@ -107,14 +107,14 @@ def run_of_result(result: Result) -> Run:
 
 def run_of_replay(replay: Replay, name: str) -> Run:
     """`name` is the title of one that has no verdict."""
-    length, time, traces = replay.length - replay.start, -1, dict[tuple[int, str], Trace]()
+    frames = replay.frames
+    length, time, traces = len(frames), -1, dict[tuple[int, str], Trace]()
 
     def drawn(id: int, row: int) -> Sequence[Draw]:
-        details = replay.frame(replay.start + min(row, length - 1)).details(id)
+        details = replay.frame(frames[min(row, length - 1)]).details(id)
         return details.draw if details else ()
 
-    for row in range(length):
-        frame = replay.frame(replay.start + row)
+    for row, frame in enumerate(map(replay.frame, frames)):
         for body in frame.robots:
             if body.state is RobotState.REMOVED:
                 continue

@@ -9,6 +9,7 @@ from functools import partial
 from simprotocol import BodyType, InputError, LinkError, Refused, Robot
 from simprotocol.client.agent import drive_all
 from simprotocol.messages.viewing import MAX_VERDICT
+from simserver.judging.result import STOPPED, Result
 from simserver.judging.verdict import judge
 from simserver.reports.summary import describe
 from simserver.runner.commands import Command
@@ -118,19 +119,32 @@ class NetworkedRun:
             if participant.agent:
                 participant.agent.is_over = True
 
-    def _announce(self) -> None:
-        """The verdict, while the server stays up. What agents claim is only asked at its end."""
-        if any(participant.report for participant in self._setup.participants):
-            text = "The scenario has ended; Ctrl-C gives its verdict"
+    def result(self, error: str | None = None) -> Result:
+        """Of the run so far. What agents claim is only asked once the server has ended."""
+        is_known = self._monitor.done and not self._awaits_claims()
+        error = error or (None if is_known else STOPPED)
+        return judge(self._setup.scenario, self._monitor.record(), error)
+
+    def tell_viewers(self, error: str | None = None) -> str:
+        """Returns the verdict, as they are told it."""
+        if self._monitor.done and self._awaits_claims() and not error:
+            text = "The scenario has ended. The server prints its verdict when it ends."
         else:
-            result = judge(self._setup.scenario, self._monitor.record())
+            result = self.result(error)
             sentences = [failure.partition("\n")[0] for failure in result.failures]
             text = describe(replace(result, failures=sentences), width=MAX_VERDICT)
-            for line in text.split("\n"):
-                log.info("%s", line)
-        log.info("the scenario has ended; Ctrl-C gives its verdict")
         for reservation in self._server.hub.roster.reservations.values():
             reservation.verdict = text[:MAX_VERDICT]
+        return text
+
+    def _awaits_claims(self) -> bool:
+        return any(participant.report for participant in self._setup.participants)
+
+    def _announce(self) -> None:
+        """The verdict, while the server stays up."""
+        for line in self.tell_viewers().split("\n"):
+            log.info("%s", line)
+        log.info("the scenario has ended; Ctrl-C gives its verdict")
 
     def _dismiss(self) -> None:
         """After a reset the scenario's own agents start anew, also those that had finished."""

@@ -7,10 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from simserver.engine.simulation import Simulation
+from simserver.judging.outcome import Outcome
 from simserver.runner.monitor import Monitor
 from simserver.runner.networked import NetworkedRun, reservations_of
 from simserver.runner.setup import Setup
-from simserver.runner.supervision import Supervisor
+from simserver.runner.supervision import AgentFailure, Supervisor
 from simserver.server.roster import Reservation
 from simserver.server.server import Server
 from simserver.server.settings import Settings
@@ -22,15 +23,28 @@ _EXTERNAL_PATIENCE = 60.0
 
 
 def play_over_udp(
-    setup: Setup, monitor: Monitor, supervisor: Supervisor, settings: Settings, serve: Serve | None
+    setup: Setup,
+    monitor: Monitor,
+    supervisor: Supervisor,
+    settings: Settings,
+    serve: Serve | None,
+    keep: Callable[[Outcome], None] | None = None,
 ) -> None:
+    """`keep` is given the outcome of each run that a reset ends."""
     networked = NetworkedRun(setup, monitor, supervisor, 0 if serve else _EXTERNAL_PATIENCE)
 
     async def alongside(server: Server) -> None:
-        await networked.play(
-            server, starts=not (settings.wait or settings.wait_for), ends=not settings.stays
-        )
-        networked.check_exits()
+        if keep:
+            server.hub.cycles.before_reset.append(lambda: keep(Outcome.of(networked.result())))
+        starts = not (settings.wait or settings.wait_for)
+        try:
+            await networked.play(server, starts, ends=not settings.stays)
+            networked.check_exits()
+        except AgentFailure as failure:
+            networked.tell_viewers(str(failure))
+            raise
+        if server.hub.roster.viewers:  # It goes out with the server's last frame.
+            networked.tell_viewers()
 
     # The supervisor, not the server, tells when an agent hangs.
     held = replace(settings, wait=True, agent_timeout=settings.agent_timeout and math.inf)

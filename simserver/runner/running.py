@@ -85,7 +85,7 @@ def play(
             if is_served:
                 from simserver.runner.over_udp import play_over_udp  # The server is slow to import.
 
-                play_over_udp(setup, monitor, supervisor, settings, serve)
+                play_over_udp(setup, monitor, supervisor, settings, serve, keep)
             else:
                 supervisor.run(lambda: _in_process(setup, watching))
             if monitor.done:

@@ -36,6 +36,7 @@ class Cycles:
         roster.on_drop = self._forget
         roster.on_removal = self._viewers.show_removal
         self.watchers: list[Callable[[], None]] = []  # called after each step
+        self.before_reset: list[Callable[[], None]] = []
         self.on_reset: list[Callable[[], None]] = []
         self.done = False  # The server should exit.
         self._complain, self._run = BoundedLog(logging.WARNING), 0
@@ -60,6 +61,8 @@ class Cycles:
         self.clock.schedule(agents, now, self._now())
 
     def reset(self) -> None:
+        for watcher in self.before_reset:
+            watcher()
         for id in list(self._roster.boxes):
             self._roster.remove_robot(id)
         self._simulation.reset()

@@ -1,15 +1,15 @@
 """The keys that drive a chair, from the browser's events to a joystick's orders."""
 
-import html
-import json
 import math
 from collections.abc import Callable
+from pathlib import Path
 from time import monotonic
 from typing import Any
 
 import viser
 
 from simprotocol import Actions, Briefing, Measures, Robot
+from simserver.viewer.markup import add_script
 
 _HELD = 0.65  # seconds after which a key that the page no longer reports counts as let go
 _TURN = 0.7  # rad/s
@@ -19,29 +19,6 @@ _KEYS: dict[str, tuple[Any, Any]] = {
     "left": ("A", "arrowleft"),
     "right": ("D", "arrowright"),
 }
-
-# viser tells only of presses, and a keyboard repeats only its last key. So the page repeats every
-# key that is held, and sends a release as a press with Alt and Shift.
-_SCRIPT = """
-if (!window.heldKeys) {
-  const held = (window.heldKeys = new Map());
-  const send = (key, up) => document.documentElement.dispatchEvent(
-    new KeyboardEvent('keydown', {key, altKey: up, shiftKey: up}));
-  const release = code => { if (held.has(code)) send(held.get(code), true); held.delete(code); };
-  const releaseAll = () => [...held.keys()].forEach(release);
-  window.addEventListener('keydown', event => {
-    const key = (event.key || '').toLowerCase();
-    if (!event.isTrusted || event.repeat || event.target.matches('input:not([type=checkbox])'))
-      return;
-    if (key == 'x' || event.ctrlKey || event.metaKey || event.altKey) releaseAll();
-    else if (KEYS.includes(key)) { held.set(event.code, key); send(key, false); }
-  }, true);
-  window.addEventListener('keyup', event => release(event.code), true);
-  window.addEventListener('blur', releaseAll);
-  window.addEventListener('contextmenu', releaseAll);
-  setInterval(() => held.forEach(key => send(key, false)), 100);
-}
-"""
 
 
 class Keys:
@@ -88,7 +65,4 @@ def bind_keys(gui: viser.GuiApi, current: Callable[[], Keys | None]) -> None:
             release = gui.add_command(f"Let go of {name}", hotkey=key, modifier="alt+shift")
             release.on_trigger(on(Keys.release, name))
     gui.add_command("Stop the chair", hotkey="X").on_trigger(on(Keys.release, *_KEYS))
-    known = json.dumps([key.lower() for hotkeys in _KEYS.values() for key in hotkeys])
-    # A script element would not run here.
-    script = html.escape(_SCRIPT.replace("KEYS", known))
-    gui.add_html(f'<img hidden src="data:," onerror="{script}">', order=99)
+    add_script(gui, Path(__file__).with_name("keys.js"))

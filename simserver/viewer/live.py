@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from time import monotonic, sleep
+from typing import Any
 
 import viser
 
@@ -15,6 +16,7 @@ from simprotocol import (
     Parameters,
     Reply,
     Reset,
+    Restart,
     Robot,
     RobotView,
     Start,
@@ -29,12 +31,14 @@ from simprotocol.messages.measures import Readings
 from simprotocol.messages.viewing import Bodies, Details, Speed, Step, Watch
 from simserver.recording.frames import Frame
 from simserver.viewer.marks import Contact
+from simserver.viewer.overlays import Trails
 from simserver.viewer.source import MOST_CONTACTS, SPEEDS
 
 _RATE = 20
 _BODIES_A_SECOND = 8000  # that the viewer can read, and still draw
 _SILENCE = 3.0
 _REFUSAL_SHOWN = 8.0  # seconds
+_UNBOUNDED = "as agents answer"  # the speed of lockstep
 
 
 class Live:
@@ -46,8 +50,13 @@ class Live:
         self.frame: Frame | None = None
         self.watched: Sequence[int] = ()
         self.contacts: Sequence[Contact] = ()
-        self._absent = f"Waiting for a server at {host} port {port}"
-        self._waiting = self.status = self._absent
+        self.trails, self.verdict = Trails(), ""
+        self.run = 0  # It counts up at each reset, and with each new server.
+        self.is_away = threading.Event()  # set while there is no server
+        self.is_away.set()
+        self.status = self._waiting = f"Waiting for a server at {host} port {port}"
+        self._speed = _UNBOUNDED  # the server's
+        self._shown = self.run, self._speed
         self._link: Link | None = None
         self._rate: float = _RATE
         self._refusal: str | None = None
@@ -55,7 +64,15 @@ class Live:
         threading.Thread(target=self._follow, daemon=True).start()
 
     def update(self) -> None:
-        pass
+        run, speed = self.run, self._speed
+        if run != self._shown[0]:
+            self.trails = Trails()
+        if (run, speed) != self._shown:
+            self._shown = run, speed
+            self._speeds.options = SPEEDS if speed in SPEEDS else (speed, *SPEEDS)
+            self._speeds.value = speed
+        if frame := self.frame:
+            self.trails.extend(frame.time, frame.robots)
 
     def send(self, command: Message) -> None:
         with suppress(OSError):
@@ -66,13 +83,12 @@ class Live:
         commands = {"Start": Start(), "Stop": Stop(), "Step": Step(), "Reset": Reset()}
         buttons = gui.add_button_group("Clock", list(commands))
         buttons.on_click(lambda _: self.send(commands[buttons.value]))
-        speed = gui.add_dropdown("Speed", ("as started", *SPEEDS), hint="Times real time")
+        self._speeds: Any = gui.add_dropdown("Speed", (_UNBOUNDED, *SPEEDS), hint="Times real time")
 
-        @speed.on_update
-        def _(_: object) -> None:
-            if speed.value in SPEEDS:
-                speed.options = SPEEDS
-                self.send(Speed(float(speed.value)))
+        @self._speeds.on_update
+        def _(event: viser.GuiEvent[Any]) -> None:
+            if event.client and self._speeds.value in SPEEDS:  # rather than our own update
+                self.send(Speed(float(self._speeds.value)))
 
     def _follow(self) -> None:
         while True:
@@ -80,12 +96,26 @@ class Live:
                 with Link(View(True, self._rate), self.host, self.port, patience=2) as link:
                     if (lab := link.lab()) != self.lab:
                         self.lab, self.frame = lab, None
-                    self.parameters, self._link, self._waiting = link.parameters, link, self._absent
+                    self.parameters, self._link = link.parameters, link
+                    if self.is_away.is_set():
+                        self.is_away.clear()
+                        self._begin_run()
                     self._listen(link)
             except (LinkError, OSError) as error:
-                self.status = str(error) if isinstance(error, Refused) else self._waiting
+                self._lose_server()
+                if isinstance(error, Refused):
+                    self.status = str(error)
                 sleep(0.3)
             self._link = None
+
+    def _lose_server(self) -> None:
+        if not self.is_away.is_set():
+            self.status = f"The server has ended. {self._waiting}"
+            self.is_away.set()
+
+    def _begin_run(self) -> None:
+        self.run, self.verdict, self.contacts = self.run + 1, "", ()
+        self._refused_at = -math.inf
 
     def _listen(self, link: Link) -> None:
         readings: dict[int, tuple[Robot, Measures]] = {}
@@ -101,8 +131,10 @@ class Live:
             if isinstance(message, Readings):
                 readings[message.robot.id] = message.robot, message.measures
             elif isinstance(message, Bye):
-                self.status = self._waiting = f"The server has ended. {self._absent}"
+                self._lose_server()
                 return
+            elif isinstance(message, Restart):
+                self._begin_run()
             elif isinstance(message, Reply) and not message.ok:
                 self._refusal, self._refused_at = message.reason, monotonic()
             elif isinstance(message, Details):
@@ -115,6 +147,8 @@ class Live:
                     robots = [robot for first in sorted(batches) for robot in batches[first]]
                     self._show(Frame(message.time, robots, dict(readings).get, dict(details).get))
                     self.status = self._status_of(message)
+                    self._speed = f"{message.speed:g}" if message.speed else _UNBOUNDED
+                    self.verdict = next((d.verdict for d in details.values() if d.verdict), "")
                     self._adjust_rate(link, message.count)
 
     def _status_of(self, frame: Bodies) -> str:
@@ -126,12 +160,12 @@ class Live:
         return " · ".join(parts)
 
     def _show(self, frame: Frame) -> None:
-        if self.frame and self.frame.time <= frame.time:
+        if self.frame and frame.time < self.frame.time:  # We missed a reset, or a server's end.
+            self._begin_run()
+        elif self.frame:
             before = {robot.id: robot.collisions for robot in self.frame.robots}
             new = [(r, None) for r in frame.robots if r.collisions > before.get(r.id, r.collisions)]
             self.contacts = [*self.contacts, *new][-MOST_CONTACTS:]
-        else:
-            self.contacts = ()
         self.frame = frame
 
     def _adjust_rate(self, link: Link, count: int) -> None:

@@ -6,19 +6,21 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
 import numpy as np
+import shapely
 import viser
 
 from simprotocol import Goal, Lab, RobotView
 from simprotocol.messages.viewing import Details
 from simserver.viewer.drawn_maps import DrawnMaps
 from simserver.viewer.models import Colour
-from simserver.viewer.overlays import Lines, Stroke, outline
+from simserver.viewer.overlays import Lines, Point, Stroke, outline
 from simserver.viewer.page import lifted
 
-Contact = tuple[RobotView, tuple[float, float] | None]  # who as it was then, and where, if known
+Contact = tuple[RobotView, Point | None]  # who as it was then, and the cross over it, if known
 
 _GOAL, _CONTACT, _DRAWN = (20, 150, 70), (225, 30, 30), (215, 40, 170)
 _HEIGHT = 0.04
+_NEARBY = 0.5  # metres
 _MOST_LABELS = 40
 _PIECE, _MOST_PIECES = 0.2, 50
 
@@ -52,7 +54,7 @@ class Marks:
         strokes = _on_floors(lab, strokes) if lab.floors and strokes else strokes
         for robot, place in contacts:
             strokes.append((outline(robot, 0.02)[0], _CONTACT))
-            strokes += _cross(*place, robot.z + robot.top + 0.1) if place else ()
+            strokes += _pin(*place, foot=robot.z) if place else ()
         self._lines.draw(strokes)
         self._maps.draw(lab, [part.map for _, each in drawings for part in each.draw if part.map])
         self._write(lab, texts[:_MOST_LABELS])
@@ -99,6 +101,15 @@ def _goal_strokes(goal: Goal) -> Iterator[Stroke]:
         yield [(goal.x + point.real, goal.y + point.imag, _HEIGHT) for point in arrow], _GOAL
 
 
-def _cross(x: float, y: float, z: float) -> Iterator[Stroke]:
+def contact_at(robot: RobotView, x: float, y: float, lab: Lab) -> Contact:
+    """Its cross stands above the body and the walls nearby, which would hide it from above."""
+    around = shapely.box(x - _NEARBY, y - _NEARBY, x + _NEARBY, y + _NEARBY)
+    walls = [wall for wall in lab.walls if wall.height > robot.top]
+    heights = [wall.height for wall in walls if around.intersects(shapely.Polygon(wall.points))]
+    return robot, (x, y, robot.z + max(heights, default=robot.top) + 0.1)
+
+
+def _pin(x: float, y: float, z: float, foot: float) -> Iterator[Stroke]:
+    yield [(x, y, foot), (x, y, z)], _CONTACT
     for slope in (0.1, -0.1):
         yield [(x - 0.1, y - slope, z), (x + 0.1, y + slope, z)], _CONTACT

@@ -20,6 +20,7 @@ Point = tuple[float, float, float]
 Stroke = tuple[Sequence[Point], Colour]  # a line through points
 
 _TRAIL_POINTS = 12_000  # in all
+_LONGEST_STEP = 1.0  # metres; how a body covered a longer one is not known
 _MOST_LINKS = 3000
 _LASER, _OTHER, _LINK = (225, 50, 70), (140, 70, 200), (235, 160, 30)
 _CONE_HEIGHT = 0.3
@@ -49,20 +50,23 @@ class Trails:
         self._trails: dict[int, deque[Point]] = {}
         self._time = 0
 
-    def extend(self, time: int, robots: Sequence[RobotView]) -> list[Stroke]:
+    def extend(self, time: int, robots: Sequence[RobotView]) -> None:
         old = {} if time < self._time else self._trails
         self._time, self._trails, most = time, {}, min(_TRAIL_POINTS // max(len(robots), 1), 600)
         for robot in robots:
             trail = self._trails[robot.id] = old.get(robot.id) or deque()
             here = robot.pose.x, robot.pose.y, robot.z + 0.02
             gap = math.dist(trail[-1], here) if trail else math.inf
-            if gap > 5:  # a jump
+            if gap > _LONGEST_STEP:
                 trail.clear()
             if gap > 0.12:
                 trail.append(here)
             while len(trail) > most:
                 trail.popleft()
-        return [(list(self._trails[r.id]), colour_of(r)) for r in robots if r.type != "Door"]
+
+    def strokes(self, robots: Sequence[RobotView]) -> list[Stroke]:
+        movers = (robot for robot in robots if robot.type != "Door")
+        return [(list(self._trails.get(robot.id, ())), colour_of(robot)) for robot in movers]
 
 
 def to_world(view: RobotView, x: float, y: float, z: float) -> Point:

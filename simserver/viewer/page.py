@@ -1,6 +1,5 @@
 """The web page, and the floor drawn on it: what the viewer and the editor share."""
 
-import html
 import io
 import math
 import socket
@@ -8,6 +7,7 @@ from collections.abc import Collection
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ import shapely
 import viser
 
 from simprotocol import InputError, Lab, Wall
+from simserver.viewer.gate import guarded
+from simserver.viewer.markup import PANEL, add_script
 from simserver.world.levels import COLOURS, GROUND, MOST_CAPTIONS, edges, levels
 from simserver.world.solids import Mesh, is_furniture, prisms, risers, surfaces
 from simsupport.floors import heights
@@ -30,7 +32,6 @@ _SUNK = 0.012  # The floor is drawn this much too low, so that lines on it show.
 _MAGNET, _TARGET, _BEACON = (170, 30, 30), (72, 187, 120), (236, 170, 30)
 _KERB = 0.15  # the height that the border is drawn with, so that it hides nothing
 _PLAN_FOV = math.radians(8)  # narrow, so that walls hardly lean
-PANEL = 340  # pixels
 
 
 def open_page(host: str, port: int, title: str) -> viser.ViserServer:
@@ -41,12 +42,13 @@ def open_page(host: str, port: int, title: str) -> viser.ViserServer:
         cause = f"cannot serve the page on {host}: {error.strerror}; check --http-host"
         raise InputError(cause) from None
     with redirect_stdout(io.StringIO()):
-        page = viser.ViserServer(host, port, title, verbose=False)
+        page = guarded(host, port, title)
     # It would open a tunnel to the internet for whoever asks.
     page.request_share_url = lambda verbose=True: None  # type: ignore[method-assign]
     page.gui.configure_theme(show_logo=False, show_share_button=False, brand_color=(43, 108, 176))
     page.gui.main_panel.dock_right()
     page.gui.main_panel.set_width(PANEL)
+    add_script(page.gui, Path(__file__).with_name("page.js"))
     page.scene.configure_default_lights(enabled=False)
     page.scene.configure_environment_map(None)
     page.scene.add_light_ambient("/light/all", intensity=2.0)
@@ -63,13 +65,6 @@ def linear(colours: object) -> np.ndarray:
 def address_of(page: viser.ViserServer) -> str:
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(page.get_host(), page.get_host())
     return f"http://{f'[{host}]' if ':' in host else host}:{page.get_port()}"
-
-
-def paragraph(*lines: str) -> str:
-    """HTML in which text stays text."""
-    style = "padding:2px 12px 8px;font-size:13px;line-height:1.5;"
-    style += "white-space:pre-wrap;overflow-wrap:anywhere"
-    return f'<div style="{style}">{html.escape(chr(10).join(lines))}</div>'
 
 
 def draw_lab(

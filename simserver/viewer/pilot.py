@@ -19,7 +19,7 @@ class Pilot:
 
     def release(self) -> None:
         """Stop the chair, and leave it standing for the next driver."""
-        self.is_driving = False
+        self.status, self.is_driving = "", False
         with suppress(OSError):
             self._link.send(b'<Actions LeftMotor="0" RightMotor="0"/>')
             self._link.close(leave=False)
@@ -38,10 +38,10 @@ class Pilot:
                     run = measures.run
                     helped.is_on = self.is_shared
                     actions = helped.act(measures)
-                    self.status = "Shared control steps in" if helped.intervening else "Driving"
                     if self.is_driving:
+                        self.status = "Shared control steps in" if helped.intervening else "Driving"
                         link.send(actions)
-            self.status = "The run is over"
+            why = "The run is over"
         except (LinkError, OSError) as error:
-            self.status = str(error) if self.is_driving else ""
-        self.is_driving = False
+            why = str(error)
+        self.status, self.is_driving = why if self.is_driving else "", False

@@ -9,8 +9,9 @@ import viser
 from simprotocol import Lab
 from simserver.judging.outcome import EventJson
 from simserver.recording.frames import Frame, Replay
-from simserver.viewer.marks import Contact
-from simserver.viewer.page import paragraph
+from simserver.viewer.marks import Contact, contact_at
+from simserver.viewer.markup import paragraph
+from simserver.viewer.overlays import Trails
 from simserver.viewer.source import MOST_CONTACTS, SPEEDS
 
 _MOST_MARKED = 40
@@ -19,6 +20,7 @@ _SIGNS |= {"tip": "T", "fall": "F", "gap": "?", "jump": "?"}
 # These are marked on the floor too.
 _MARKED = ("contact", "tip", "fall", "close_pass", "edge", "tilt", "jolt", "slow_answer")
 _CHOOSE = "Choose one"
+_TRAIL_FRAMES, _TRAIL_BODIES = 1200, 20_000  # the most that are read for trails after a jump
 
 
 class Player:
@@ -30,16 +32,14 @@ class Player:
         self.watched: Sequence[int] = ()
         self.status = "Paused"
         self._position, self._shown, self._updated_at = 0.0, 0, monotonic()
-        self._events = [(self._frame_of(event), event) for event in replay.events()]
+        self._events = replay.timeline()
         self._found: dict[int, list[Contact]] = {}  # by the event's number
         self.contacts: Sequence[Contact] = ()
+        self.trails, self.verdict = Trails(), self._verdict_at(0)
+        self._extend_trails(0)
 
     def add_controls(self, gui: viser.GuiApi) -> None:
         last, period = self._replay.length - 1, self.parameters.cycle_time
-        if (outcome := self._replay.outcome).title:
-            gui.add_html(
-                paragraph(outcome.title, *(f.split("\n")[0] for f in outcome.failures[:1]))
-            )
         gravest = sorted(self._events, key=lambda each: each[1]["kind"] in ("goal", "near_miss"))
         signs = {index: _SIGNS.get(e["kind"], "!") for index, e in gravest[:_MOST_MARKED][::-1]}
         marks = tuple((round(index * period, 3), sign) for index, sign in sorted(signs.items()))
@@ -65,8 +65,9 @@ class Player:
             self.status = "Playing" if buttons.value == "Play" else "Paused"
 
     def _add_events(self, gui: viser.GuiApi, events: Sequence[tuple[int, EventJson]]) -> None:
+        period = self.parameters.cycle_time
         frames = {
-            f"{e['time']:g} s: {e['kind'].replace('_', ' ')}, {e['robot']}": index
+            f"{index * period:g} s: {e['kind'].replace('_', ' ')}, {e['robot']}": index
             for index, e in events
         }
         choice: Any = gui.add_dropdown("Go to event", (_CHOOSE, *frames))
@@ -88,14 +89,28 @@ class Player:
                 self.status = "Paused"
         self._updated_at, self._position = now, min(self._position, last)
         if (index := int(self._position)) != self._shown:
+            self._extend_trails(index)
             self._shown, self.frame = index, self._replay.frame(index)
+            self.verdict = self._verdict_at(index)
             self._slider.value = round(index * period, 3)
             self._follow_events()
 
-    def _frame_of(self, event: EventJson) -> int:
-        """What happened while a chair coasted comes after the last frame."""
-        cycle: int = round(event["time"] / self.parameters.cycle_time)
-        return min(self._replay.start + cycle, self._replay.length - 1)
+    def _extend_trails(self, index: int) -> None:
+        """Through every frame up to that one, since a jump is no way that anybody went."""
+        bodies = len(self.frame.robots) if self.frame else 0
+        first = max(index - min(_TRAIL_FRAMES, _TRAIL_BODIES // max(bodies, 1)), 0)
+        if first <= self._shown <= index:
+            first = self._shown
+        else:
+            self.trails = Trails()
+        for frame in map(self._replay.frame, range(first, index + 1)):
+            self.trails.extend(frame.time, frame.robots)
+
+    def _verdict_at(self, index: int) -> str:
+        for frames, outcome in self._replay.verdicts:
+            if index in frames:
+                return "\n".join([outcome.title, *(f.split("\n")[0] for f in outcome.failures)])
+        return ""
 
     def _follow_events(self) -> None:
         began = self._shown - (self.frame.time if self.frame else 0)  # at the last reset
@@ -104,8 +119,12 @@ class Player:
         for number in set(bumps) - self._found.keys():
             index, event = self._events[number]
             robots = [r for r in self._replay.frame(index).robots if r.name == event["robot"]]
-            place = (event["x"], event["y"]) if self._replay.outcome.title else None
-            self._found[number] = [(robot, place) for robot in robots[:1]]
+            self._found[number] = [
+                contact_at(robot, event["x"], event["y"], self._replay.lab)
+                if self._replay.outcome.title
+                else (robot, None)  # Without a judge, the point is not known.
+                for robot in robots[:1]
+            ]
         self.contacts = [contact for number in bumps for contact in self._found[number]]
         if self._events:
             latest = (self._events[number][1] for number in past[-1:])

@@ -34,9 +34,12 @@ def describe(
         yield f"Speed: {details.linear:z.2f} m/s, turning {math.degrees(details.angular):z.0f}°/s"
     if details and view.driven:
         yield f"Last order: {', '.join(_orders(details.order)) if details.order else 'none'}"
-    yield f"Collisions: {view.collisions}{' (in contact)' * view.collision}"
+    # The engine counts each nudge, where a verdict counts the whole bump once. Only a contest's
+    # score goes by the engine's count.
+    if view.collision or view.collisions:
+        yield "It is in contact." if view.collision else "It has hit something."
     if view.score:
-        yield f"Score: {view.score}"
+        yield f"Score: {view.score}, collisions {view.collisions}"
     if measures is None:
         return
     for field, reading in READINGS.items():

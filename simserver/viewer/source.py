@@ -8,6 +8,7 @@ import viser
 from simprotocol import Lab, Parameters, Wall
 from simserver.recording.frames import Frame
 from simserver.viewer.marks import Contact
+from simserver.viewer.overlays import Trails
 
 SPEEDS = ("0.25", "0.5", "1", "2", "5", "10", "50")
 MOST_CONTACTS = 100
@@ -19,6 +20,8 @@ class Source(Protocol):
     parameters: Parameters
     frame: Frame | None
     status: str
+    verdict: str  # of the run that is shown, in words, if it has one
+    trails: Trails
     contacts: Sequence[Contact]  # the latest ones up to the frame
     watched: Sequence[int]  # The viewer sets it.
 

@@ -12,13 +12,12 @@ from simserver.recording.frames import Frame
 from simserver.viewer.furnishing import Place, door_between, run_door, table_between
 from simserver.viewer.keys import bind_keys
 from simserver.viewer.live import Live
+from simserver.viewer.markup import PANEL, paragraph
 from simserver.viewer.overlays import Lines, outline, to_world, upright
 from simserver.viewer.page import (
-    PANEL,
     aim,
     on_floor,
     on_floors,
-    paragraph,
     show_overview,
     show_plan,
 )
@@ -40,11 +39,12 @@ class Tab:
         self._client, self._source, gui = client, source, client.gui
         self._live = source if isinstance(source, Live) else None
         self.chosen = 0
+        self._last_seen: RobotView | None = None  # the chosen body
         self._robots: list[RobotView] = []
         self._framed: object = None  # what the plan or the overview was fitted to
         self._pilot: Pilot | None = None
+        self._parting = 0, ""  # in which run the last drive ended, and why
         self._mark = Lines(client.scene, "/chosen", 3)
-        self._verdict = gui.add_html("", order=2)
         self._view: Any = gui.add_dropdown("View", VIEWS, order=10)
         self._click = gui.add_dropdown(
             "A click", (_SELECT, _DROP, *_STEPS), order=11, visible=bool(self._live)
@@ -75,11 +75,8 @@ class Tab:
     def update(self, lab: Lab, frame: Frame, robots: list[RobotView]) -> None:
         self._robots = robots
         if self._live:
-            self._follow_pilot()
-        chosen = next((robot for robot in robots if robot.id == self.chosen), None)
-        if not chosen and self._view.value in (FIRST, THIRD) and not self._pilot:
-            chosen = min(robots, key=lambda robot: robot.kind != "Chair", default=None)
-            self.chosen = chosen.id if chosen else 0
+            self._follow_pilot(self._live)
+        chosen = self._last_seen = self._find_chosen()
         readings = frame.readings(self.chosen)
         measures = readings[1] if readings else None
         lines = (
@@ -87,13 +84,26 @@ class Tab:
             if chosen
             else ["Click a body to see its speed, orders and readings."]
         )
-        told = (frame.details(id) for id in self._source.watched)
-        verdict = next((each.verdict for each in told if each and each.verdict), None)
-        self._verdict.content = paragraph(verdict) if verdict else ""
-        self._readout.content = paragraph(*lines)
+        self._readout.content = paragraph(*lines, kind="live")
         self._show_pictures(measures)
         self._mark.draw([outline(chosen)] if chosen and self._view.value in (PLAN, ORBIT) else [])
         self._aim(lab, chosen)
+
+    def _find_chosen(self) -> RobotView | None:
+        """A view follows the first chair if none is chosen, but never moves on to another body."""
+        is_following, before = self._view.value in (FIRST, THIRD), self._last_seen
+        body = next((robot for robot in self._robots if robot.id == self.chosen), None)
+        if self._pilot:
+            return body
+        if before and before.id == self.chosen and not (body and body.name == before.name):
+            body = None  # It has gone, though another may have its Id.
+        elif is_following and not body:
+            body = min(self._robots, key=lambda robot: robot.kind != "Chair", default=None)
+        if is_following and not body:
+            self._view.value = PLAN
+        if body or before:  # Else a click may just be choosing one.
+            self.chosen = body.id if body else 0
+        return body
 
     def _show_pictures(self, measures: Measures | None) -> None:
         """Each stays until the next, since a camera has a rate of its own."""
@@ -137,7 +147,10 @@ class Tab:
             if (place := on_floor(click, r.z + height))
         ]
         gap, id = min(gaps, default=(math.inf, 0))
-        self.chosen = id if gap < 0.4 else 0
+        if gap < 0.4:
+            self.chosen = id
+        elif self._view.value in (PLAN, ORBIT):
+            self.chosen = 0
 
     def _add_at(self, place: Place, lab: Lab, live: Live) -> None:
         if self._click.value == _DROP:
@@ -158,9 +171,8 @@ class Tab:
 
     def _take_or_release(self) -> None:
         assert self._live
-        if self._pilot and self._pilot.is_driving:
+        if self._pilot:
             self._pilot.release()
-            self._pilot, self._view.value = None, PLAN
             return
         robot, frame = INTELLWHEELS, self._source.frame
         chairs = (r for r in self._robots if r.type == "Simulated" and r.kind == "Chair")
@@ -169,10 +181,16 @@ class Tab:
             robot = readings[0]
         self._pilot, self._view.value = Pilot(robot, self._live.host, self._live.port), FIRST
 
-    def _follow_pilot(self) -> None:
+    def _follow_pilot(self, live: Live) -> None:
         pilot = self._pilot
-        if pilot and pilot.is_driving:
+        if pilot and not pilot.is_driving:
+            self._parting, self._view.value = (live.run, pilot.status), PLAN
+            pilot = self._pilot = None
+        self._take.label = "Let go" if pilot else "Take a chair"
+        if pilot:
             pilot.is_shared, self.chosen = self._shared.value, pilot.id
-        self._take.label = "Let go" if pilot and pilot.is_driving else "Take a chair"
-        hint = ["Hold the arrow keys or W, A, S, D; X stops."] if pilot and pilot.is_driving else []
-        self._driving.content = paragraph(pilot.status, *hint) if pilot else ""
+            hint = "Hold the arrow keys or W, A, S, D; X stops."
+            self._driving.content = paragraph(pilot.status, hint, kind="live driving")
+        else:
+            run, why = self._parting
+            self._driving.content = paragraph(why, kind="live") if why and run == live.run else ""

@@ -2,6 +2,7 @@ import pytest
 
 from simserver.editor.draft import Draft
 from simserver.editor.tools import Tools
+from tests.browser import browser  # noqa: F401 - a fixture
 
 
 @pytest.fixture

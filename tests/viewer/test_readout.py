@@ -13,7 +13,7 @@ def test_the_panel_shows_each_reading_that_came():
         *(0, cones, Gps(1, 2, None), 0.0, False, 0, beacons, (True, False), {0: (2.0, 1.5)}),
         *({0: 0.5}, {0: Edge(0.25, None)}, Ticks(4, -5), {}, {7: None}),
     )
-    assert [line.replace("\u00a0", " ") for line in describe(view, measures)][4:] == [
+    assert [line.replace("\u00a0", " ") for line in describe(view, measures)][3:] == [
         "Compass: 0°",
         "On target: 0",
         "Cones (m): 3: 2.50",

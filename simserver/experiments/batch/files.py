@@ -132,8 +132,8 @@ def _installed(scenario: Scenario) -> Iterator[Path]:
             yield from sorted(with_companions(Path(program)))
     names = [name for entry in scenario.spec.robots for name in (entry.agent, entry.assistance)]
     names += [f"{word}:" if flag == "-m" else word for flag, word in command_pairs(scenario)]
-    for name in names:
-        if module := re.fullmatch(r"(\w+)[\w.]*(?<!\.py):\w*", name or ""):
+    for text in filter(None, names):
+        if module := re.fullmatch(r"(\w+)[\w.]*(?<!\.py):\w*", text):
             yield from _source_of(module[1])
 
 
