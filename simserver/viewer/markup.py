@@ -25,7 +25,8 @@ def paragraph(*lines: str, kind: str = "") -> str:
 
 
 def strip(colour: Colour, content: str) -> str:
-    return f'<div style="padding-top:6px;color:white;background:rgb{colour}">{content}</div>'
+    # Behind an opaque one, Chromium without a GPU leaves out the wrong part of the scene.
+    return f'<div style="padding-top:6px;color:white;background:rgba{(*colour, 0.97)}">{content}</div>'
 
 
 def over_scene(edge: str, *strips: str) -> str:

@@ -11,7 +11,7 @@ const notice = document.createElement("div");
 notice.textContent = "simserver has ended. This page comes back when it is started again.";
 notice.role = "alert";
 notice.style =
-  "position:fixed;inset:auto 0 0;z-index:9999;padding:12px;background:#2d3748;color:white;" +
+  "position:fixed;inset:auto 0 0;z-index:9999;padding:12px;background:#2d3748f8;color:white;" +
   "font:bold 14px sans-serif";
 const hiding = document.createElement("style");
 hiding.textContent = ".live { display: none }";

@@ -186,7 +186,7 @@ def view_of(tab):
     return tab.get_by_label("View", exact=True).first
 
 
-def where(tab, colour, within=12):
+def where(tab, colour, within=30):
     """The rows and columns of the canvas that have this colour."""
     return (abs(pixels(tab) - colour).max(axis=2) < within).nonzero()
 
