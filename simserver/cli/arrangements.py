@@ -54,7 +54,7 @@ def read_floor(name: str) -> Floor:
 
 def scenario_floor(path: Path) -> Floor:
     with reading(path) as text:
-        found = parse_scenario(text, path, str(path))
+        found = parse_scenario(text, path, str(path), may_be_empty=True)
     data = found.document.data
     keys = {key: _typed(data[key]) for key in ("lab", "obstacles") if key in data}
     if file := found.spec.lab.file:

@@ -1,10 +1,6 @@
 """`simserver check`"""
 
 import json
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,10 +16,12 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Validate scenarios, chair files, labs, ROS maps, DXF plans, grids and parameter files."""
+    from simserver.runner.checking import hearing_warnings
+
     all_good = True
     for file in files:
         try:
-            with _warnings() as warnings:
+            with hearing_warnings() as warnings:
                 facts = _facts(file)
         except InputError as error:
             all_good = False
@@ -39,26 +37,6 @@ def check(
             print(printable(f"{file}: {', '.join([verdict, *details])}"))
     if not all_good:
         raise typer.Exit(BAD_INPUT)
-
-
-@contextmanager
-def _warnings() -> Iterator[list[str]]:
-    """What the readers warn of meanwhile, also of the files that a scenario names."""
-    said: list[str] = []
-
-    class Listener(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            said.append(record.getMessage())
-
-    loggers = [logging.getLogger(name) for name in ("simserver", "simagents")]
-    listener = Listener(logging.WARNING)
-    for logger in loggers:
-        logger.addHandler(listener)
-    try:
-        yield said
-    finally:
-        for logger in loggers:
-            logger.removeHandler(listener)
 
 
 def _facts(file: str) -> dict[str, Any]:
@@ -92,17 +70,11 @@ def _facts(file: str) -> dict[str, Any]:
 
 
 def _scenario_facts(file: str) -> dict[str, Any]:
-    from simagents.needs import lacks
-    from simserver.runner.setup import Setup
-    from simserver.runner.supervision import Supervisor
+    from simserver.runner.checking import dry_run
     from simserver.scenarios.loading import load_scenario
 
-    scenario = load_scenario(file)
-    everyone = Setup(scenario, 0, Supervisor(0), dry=True).participants
-    for index, each in enumerate(everyone):
-        given = replace(each.briefing, lab=scenario.world.lab)  # Paint need not be on its map.
-        for lack in lacks(each.entry.agent or "", given):
-            scenario.warn(("robots", index, "agent"), f"{each.entry.name}: {lack}")
+    scenario = load_scenario(file, may_be_empty=True)
+    everyone = dry_run(scenario)
     for each in everyone:
         if each.agent:  # A bundled one. If it refuses to start, no run could.
             each.agent.prepare(each.briefing)

@@ -1,5 +1,6 @@
 """`simserver edit`"""
 
+import logging
 import signal
 from typing import Annotated
 
@@ -25,6 +26,8 @@ def edit(
     from simserver.runner.processes import ending_processes
 
     draft = Draft(file)
+    for handler in logging.getLogger().handlers:  # The page shows warnings, anew at each change.
+        handler.setLevel(logging.ERROR)
     if hasattr(signal, "SIGHUP"):  # Closing the terminal must not lose the work.
         signal.signal(signal.SIGHUP, signal.default_int_handler)
     try:

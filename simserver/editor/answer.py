@@ -12,10 +12,10 @@ from simserver.editor.rewriting import Change
 from simserver.editor.things import Thing
 from simserver.reach import Answer, Spot, words
 from simserver.reach.shape import area_at
-from simserver.viewer.markup import PANEL, paragraph
+from simserver.viewer.markup import AMBER, GREEN, GREY, RED, paragraph, strip
 from simserver.viewer.overlays import Lines, Stroke
 
-_YES, _NO, _TIGHT, _WAITING = (30, 125, 70), (197, 48, 48), (183, 110, 10), (100, 108, 120)
+_YES, _NO, _TIGHT, _WAITING = GREEN, RED, AMBER, GREY
 _SWEPT = (72, 187, 120)
 _NOTICE = "This checks the plan as it is drawn. It is no certificate."
 
@@ -23,7 +23,7 @@ _NOTICE = "This checks the plan as it is drawn. It is no certificate."
 class AnswerView:
     def __init__(self, page: viser.ViserServer, order: int) -> None:
         self._scene, self.checker = page.scene, Checker()
-        self._banner = page.gui.add_html("")
+        self._colour, self._head = _WAITING, ""
         with page.gui.add_folder("Can the chair get there?", order=order):
             self._is_on = page.gui.add_checkbox("Check", True)
             self._details = page.gui.add_html("")
@@ -43,17 +43,21 @@ class AnswerView:
         name = chairs[0].values["name"] if chairs and self._is_on.value else None
         self.checker.ask(name and Question(plan.text, plan.path, name, changes))
 
-    def show(self, is_hidden: bool) -> None:
+    def banner(self, has_warnings: bool) -> str:
+        """A yes is only as good as the plan, so it is not green while that has warnings."""
+        if not self._head:
+            return ""
+        if has_warnings and self._colour == _YES:
+            return strip(AMBER, paragraph(f"{self._head} But see the warnings below."))
+        return strip(self._colour, paragraph(self._head))
+
+    def show(self) -> None:
         question, reply = self.checker.question, self.checker.reply
-        self._banner.visible = bool(question) and not is_hidden
         if (state := (question and question.robot, reply)) == self._shown:
             return
         self._shown, answer = state, reply and reply.answer
-        colour, head, details = _worded(reply)
-        head = f"{question.robot}: {head}" if question else ""
-        place = f"position:fixed;top:0;left:0;width:calc(100vw - {PANEL}px);pointer-events:none"
-        style = f"{place};padding-top:5px;color:white;background:rgb{colour}"
-        self._banner.content = f'<div style="{style}">{paragraph(head)}</div>'
+        self._colour, head, details = _worded(reply)
+        self._head = f"{question.robot}: {head}" if question else ""
         self._details.content = paragraph(*details if question else ["Add a chair and a goal."])
         swept = reply and reply.swept
         fill(self._scene, "/swept", swept or shapely.Polygon(), _SWEPT, 0.02, 0.35)

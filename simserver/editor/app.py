@@ -1,7 +1,9 @@
 """The editor's page. All tabs show the one draft."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from queue import Empty
 from typing import Any
 
@@ -24,11 +26,25 @@ from simserver.editor.storage import Conflict
 from simserver.editor.things import tidy
 from simserver.editor.tools import HINTS, OPTIONS, Tools
 from simserver.editor.trial import Trial
-from simserver.viewer.markup import PANEL, paragraph
+from simserver.viewer.markup import (
+    AMBER,
+    GREY,
+    PANEL,
+    RED,
+    add_script,
+    over_scene,
+    paragraph,
+    strip,
+    verdict_strip,
+)
 from simserver.viewer.page import address_of, on_floor, open_page, show_plan
 
 _PERIOD = 0.2
 _BANNER = 0.08  # the share of the floor's height that is kept free above and below it
+_MOST_WARNINGS = 3  # over the plan; the panel has them all
+_MARK_TOOL = """<style class="tools">
+div:has(> .tools) + * button:nth-child({}) {{ background: rgb(43, 108, 176); color: white }}
+</style>"""
 _GRIDS = {f"{step:g} m": step for step in (0.1, 0.05, 0.01, 0.25, 0.5, 1.0)} | {"Off": 0.0}
 
 
@@ -49,6 +65,7 @@ class Editor:
         self._answer = AnswerView(self.page, order=1001)
         self._add_view_controls(self.page.gui, order=1002)
         Placer(self.page.gui, self._tools, self._inbox, order=1003)
+        self._warnings = self.page.gui.add_html("", order=1001.5)
         self._add_keys(self.page.gui)
         self.page.scene.on_click()(self._on_click)  # type: ignore[arg-type]  # It takes coroutines.
 
@@ -69,9 +86,10 @@ class Editor:
             while not self._inbox.empty():
                 self._do(self._inbox.get())
             self._draw()
-        self._show_trial()
         self._answer.ask(self._draft.plan, self._tools.chosen, self._handles.changes)
-        self._answer.show(is_hidden=bool(self._trial and self._trial.is_running))
+        self._answer.show()
+        self._show_status()
+        self._show_trial()
         lab, clients = self._draft.plan.lab, self.page.get_clients()
         for id, client in clients.items():
             if (framing := (lab.bounds, round(client.camera.aspect, 2))) != self._framed.get(id):
@@ -84,7 +102,10 @@ class Editor:
     def _do(self, job: Job) -> None:
         self._error, tools = None, self._tools
         tools.options |= self._options.values
+        tools.note = ""
         try:
+            if job not in (self._undo, self._escape):  # What is typed needs no Enter.
+                self._inspector.apply()
             job()
         except InputError as error:
             self._error = error
@@ -101,7 +122,7 @@ class Editor:
         actions: dict[str, Job] = {
             "Save": self._save,
             "Run": self._start,
-            "Undo": self._tools.undo,
+            "Undo": self._undo,
             "Redo": self._tools.redo,
             "Fit": self._framed.clear,
         }
@@ -109,17 +130,21 @@ class Editor:
         gui.add_upload_button("Trace a picture", mime_type="image/*").on_upload(self._on_upload)
         self._status = gui.add_html("")
         self._overwrite = gui.add_button("Overwrite", color="red", visible=False)
-        self._overwrite.on_click(calls(self._save, True))
+        self._overwrite.on_click(calls(partial(self._save, overwrite=True)))
+        self._restore = gui.add_button("Restore the unsaved changes", visible=False)
+        self._restore.on_click(calls(self._draft.restore))
         self._report, self._screen = gui.add_html(""), gui.add_html("")
+        self._banner, self._notices = gui.add_html(""), gui.add_html("")
         self._stop = gui.add_button("End the run", color="red", visible=False)
         self._stop.on_click(calls(self._end_trial))
 
     def _add_tools(self, gui: viser.GuiApi) -> None:
         with gui.add_folder("Tool") as self._toolbox:
             tools = {name: partial(self._tools.take, name) for name in HINTS}
+            self._mark = gui.add_html("")
             gui.add_button_group("", list(tools)).on_click(self._inbox.chooses(tools))
             self._hint = gui.add_html("")
-            self._options = Form(gui, gui.add_folder(None), self._inbox, self._tools.scale)
+            self._options = Form(gui, gui.add_folder(None), self._inbox, self._submit_options)
             self._grid = gui.add_dropdown("Snap to", list(_GRIDS))
             self._grid.on_update(self._inbox.calls(self._snap))
             with gui.add_form(None) as form:
@@ -144,13 +169,32 @@ class Editor:
     def _add_keys(self, gui: viser.GuiApi) -> None:
         keys: dict[str, tuple[Any, Any, Job]] = {
             "Save": ("S", "cmd/ctrl", self._save),
-            "Undo": ("Z", "cmd/ctrl", self._tools.undo),
+            "Undo": ("Z", "cmd/ctrl", self._undo),
             "Redo": ("Z", "cmd/ctrl+shift", self._tools.redo),
             "Delete": ("delete", None, self._tools.delete),
-            "End the shape, or select nothing": ("escape", None, self._tools.escape),
+            "End the shape, or select nothing": ("escape", None, self._escape),
         }
         for label, (key, modifier, job) in keys.items():
             gui.add_command(label, hotkey=key, modifier=modifier).on_trigger(self._inbox.calls(job))
+        add_script(gui, Path(__file__).with_name("keys.js"))
+
+    def _undo(self) -> None:
+        if self._inspector.is_changed:
+            self._inspector.revert()
+        else:
+            self._tools.undo()
+
+    def _escape(self) -> None:
+        if self._inspector.is_changed:
+            self._inspector.revert()
+        else:
+            self._tools.escape()
+
+    def _submit_options(self) -> None:
+        if self._tools.tool == "Scale":
+            self._tools.scale()
+        else:
+            self._tools.note = "That holds for what you draw next. To change a thing, take Select."
 
     async def _on_upload(self, event: Any) -> None:
         file = event.target.value
@@ -184,38 +228,68 @@ class Editor:
             self._trial.stop()
 
     def _draw(self) -> None:
-        draft, tools, plan = self._draft, self._tools, self._draft.plan
+        tools, plan = self._tools, self._draft.plan
         self._inspector.update()
         self._handles.update()
         with self.page.atomic():
             self._ground.draw(plan, self._has_picture.value)
             self._canvas.draw(tools, self._handles, self._has_dimensions.value)
         self._has_picture.visible = self._untrace.visible = bool(plan.spec.tracing)
-        facts = ["Unsaved changes" if draft.is_changed else "Saved" if draft.file.exists else "New"]
+        corner = [f"From {tidy(x)}, {tidy(y)}." for x, y in tools.spots[-1:]]
+        self._toolbox.label = f"Tool: {tools.tool}"
+        self._mark.content = _MARK_TOOL.format(list(HINTS).index(tools.tool) + 1)
+        self._hint.content = paragraph(" ".join([HINTS[tools.tool], *corner]))
+
+    def _show_status(self) -> None:
+        draft, plan = self._draft, self._draft.plan
+        is_renamed = self._name.value.strip() != draft.file.path.name
+        if draft.is_changed or is_renamed or self._inspector.is_changed:
+            facts = ["Unsaved changes"]
+        else:
+            facts = ["Saved" if draft.file.exists else "New"]
         if self._canvas.coverage is not None:
             facts.append(f"sensors see {self._canvas.coverage:.1%} of the floor")
         mounts = (robot for robot in plan.robots if robot.type is BodyType.FIXED)
         if any(laser.tilt for mount in mounts for laser in mount.lasers):
             facts.append("a tilted laser covers no area")
-        colour, trouble = "#b7791f", plan.problem and f"Not ready: {plan.problem}"
-        trouble = trouble or self._ground.trouble
-        if self._error:
-            colour, trouble = "#c53030", f"Error: {self._error.cause}"
-        # Room is kept for it, so that the buttons below stay where the hand expects them.
-        style = f"color:{colour};min-height:50px;margin-top:-8px"
-        self._status.content = (
-            f'{paragraph(" · ".join(facts))}<div style="{style}">{paragraph(trouble)}</div>'
-        )
+        self._status.content = paragraph(" · ".join(facts))
         self._overwrite.visible = isinstance(self._error, Conflict)
-        corner = [f"From {tidy(x)}, {tidy(y)}." for x, y in tools.spots[-1:]]
-        self._toolbox.label = f"Tool: {tools.tool}"
-        self._hint.content = paragraph(" ".join([HINTS[tools.tool], *corner]))
+        self._restore.visible = bool(draft.rescued)
+        self._notices.content = over_scene("bottom", *self._notice_strips())
+        more = plan.review.warnings[_MOST_WARNINGS:]
+        self._warnings.content = paragraph("More warnings:", *more) if more else ""
+
+    def _notice_strips(self) -> Iterator[str]:
+        problem, warnings = self._draft.plan.review
+        if rescued := self._draft.rescued:
+            yield strip(GREY, paragraph(f"{rescued.name} has changes that were never saved."))
+        if note := self._tools.note:
+            yield strip(GREY, paragraph(note))
+        doubts = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+        if more := warnings[_MOST_WARNINGS:]:
+            doubts.append(f"The panel has {len(more)} more.")
+        if problem:
+            doubts.append(f"Not ready: {problem}")
+        if self._ground.trouble:
+            doubts.append(self._ground.trouble)
+        if doubts:
+            yield strip(AMBER, paragraph(*doubts))
+        if self._error:
+            yield strip(RED, paragraph(f"Error: {self._error.cause}"))
 
     def _show_trial(self) -> None:
-        if not (trial := self._trial):
+        """Its verdict takes the place of the banner's answer, until the plan changes."""
+        trial, plan = self._trial, self._draft.plan
+        if trial and trial.is_running:
+            banner = ""
+        elif trial and self._tried is plan:
+            banner = verdict_strip(trial.report)
+        else:
+            banner = self._answer.banner(has_warnings=any(plan.review))
+        self._banner.content = over_scene("top", banner)
+        if not trial:
             return
-        is_current = trial.is_running or self._tried is self._draft.plan
-        self._report.content = paragraph(trial.report) if is_current else ""
+        self._report.content = paragraph(trial.report) if trial.is_running else ""
         self._stop.visible = trial.is_running
         # The viewer's own panel is cut off, so that the run has all the room that the plan had.
         place = f"position:fixed;inset:0;width:calc(100vw - {PANEL}px);overflow:hidden"

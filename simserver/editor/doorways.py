@@ -10,7 +10,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import InputError, Lab
-from simserver.editor import outlines
+from simserver.editor import junctions, outlines
+from simserver.editor.junctions import SLIVER, Segment, segments_of
 from simserver.editor.rewriting import END, GONE, Change
 from simserver.editor.things import Spot, Thing, area_of, bearing, span, tidy, xy
 from simserver.world.solids import is_furniture
@@ -18,7 +19,7 @@ from simserver.world.solids import is_furniture
 NARROWEST, WIDEST = 0.1, 2.5
 
 _THICKEST = 0.6  # of a wall whose end counts as a jamb
-_SLIVER, _TOUCH = 0.01, 0.001
+_TOUCH = 0.001
 
 
 class Jamb(NamedTuple):
@@ -38,11 +39,11 @@ class Jamb(NamedTuple):
 
 def doorways_among(things: Sequence[Thing], lab: Lab) -> Iterator[Thing]:
     """Each has one jamb or two as its data. Its width is the clear one."""
-    if not (ends := [end for wall in _standing(things) for end in _ends(wall)]):
+    if not (ends := [end for wall in standing(things) for end in _ends(wall)]):
         return
     solids = shapely.STRtree(_solids(lab))
     jambs = [
-        end._replace(spare=min(end.spare, _clear(solids, end, -end.out)) - _SLIVER)
+        end._replace(spare=min(end.spare, _clear(solids, end, -end.out)) - SLIVER)
         for end in ends
         if len(solids.query(end.face(), "dwithin", _TOUCH)) == 1  # itself
     ]
@@ -64,6 +65,12 @@ def doorways_among(things: Sequence[Thing], lab: Lab) -> Iterator[Thing]:
 def sides_of(doorway: Thing) -> tuple[Spot, Spot]:
     start = doorway.data[0].middle
     return xy(start), xy(2 * complex(*doorway.pose[:2]) - start)
+
+
+def line_of(doorway: Thing) -> Segment:
+    """It reaches into the wall on both sides, as far as the points of square ends."""
+    sides, half = sides_of(doorway), doorway.data[0].thickness / 2
+    return junctions.part_of(sides, (-half, math.dist(*sides) + half))
 
 
 def altered(doorway: Thing, new: dict[str, Any]) -> list[Change]:
@@ -100,13 +107,15 @@ def fitted(
     """The two sides of a doorway about a spot on a wall, clear of the walls that meet that one."""
     _check(width)
     point = shapely.Point(spot)
-    wall = min(_standing(walls), key=lambda wall: wall.shape.distance(point), default=None)
-    if not wall or not wall.shape.dwithin(point, slack + _SLIVER):
+    wall = min(standing(walls), key=lambda wall: wall.shape.distance(point), default=None)
+    if not wall or not wall.shape.dwithin(point, slack + SLIVER):
         raise InputError("click on a wall that was drawn in this scenario")
     axis, thickness = _axis(wall, point)
-    others = shapely.union_all([s for s in _solids(lab)[1:] if not s.equals(wall.shape)])
-    free = shapely.get_parts((axis & shapely.box(*lab.bounds)) - others)
+    axis, others = _whole_wall(wall, axis, standing(walls), lab)
+    free = shapely.get_parts((shapely.LineString(axis) & shapely.box(*lab.bounds)) - others)
     stretch = min(free, key=point.distance, default=shapely.LineString())
+    if not stretch.dwithin(point, slack + thickness + SLIVER):
+        raise InputError("another wall lies over this one here; select one of them and delete it")
     if (left := stretch.length - width) < -1e-9:
         raise InputError(f"this stretch of wall is only {stretch.length:.2f} m long")
     start = stretch.project(shapely.set_precision(point, grid)) - width / 2
@@ -116,28 +125,66 @@ def fitted(
     return (a.x, a.y), (b.x, b.y)
 
 
+def _whole_wall(
+    wall: Thing, axis: Segment, walls: Sequence[Thing], lab: Lab
+) -> tuple[Segment, BaseGeometry]:
+    """The axis, extended over the walls that go on in line with it; and all else that is solid."""
+    spans = junctions.spans_along(axis, [axis, *segments_of(walls)])
+    axis = junctions.part_of(axis, next(span for span in spans if span[1] > SLIVER))
+    own = [wall, *(each for each in walls if junctions.overlaps(axis, segments_of([each])))]
+    others = [solid for solid in _solids(lab)[1:] if not any(solid.equals(w.shape) for w in own)]
+    others += [
+        shapely.LineString(leg).buffer(each.values["thickness"] / 2, cap_style="square")
+        for each in own
+        for leg in segments_of([each])
+        if not junctions.overlaps(axis, [leg])
+    ]
+    return axis, shapely.union_all(others)
+
+
 def opening(walls: Sequence[Thing], start: Spot, end: Spot) -> list[Change]:
     """Takes out of the scenario's own walls whatever lies along a doorway."""
     doorway = shapely.LineString([start, end])
-    cut = [wall for wall in _standing(walls) if wall.shape.dwithin(doorway.centroid, _SLIVER)]
+    cut = [
+        wall
+        for wall in standing(walls)
+        if wall.shape.dwithin(doorway.centroid, SLIVER)
+        or junctions.overlaps((start, end), segments_of([wall]))
+    ]
     pieces: list[Change] = []
     for wall in cut:
         key, sizes = "line" if wall.form == "line" else "polygon", wall.values
         if key == "line":
             gap = doorway.buffer(sizes["thickness"] / 2 + 1e-6, cap_style=sizes["ends"])
             parts = shapely.get_parts(shapely.LineString(wall.corners) - gap)
-            rests = [outlines.points_of(part) for part in parts if part.length > _SLIVER]
+            rests = [outlines.points_of(part) for part in parts if part.length > SLIVER]
         else:
             gap = doorway.buffer(min(sizes["length"], sizes["width"], 1), cap_style="flat")
             parts = shapely.get_parts(wall.shape - gap)
             if shapely.get_num_interior_rings(parts).any():
                 raise InputError("this wall is too thick for a door to be cut into it")
-            rests = [outlines.points_of(part)[:-1] for part in parts if part.area > _SLIVER**2]
+            rests = [outlines.points_of(part)[:-1] for part in parts if part.area > SLIVER**2]
         build = outlines.build_of(wall)
         pieces += [((*wall.where[:-1], END), {key: rest, **build}) for rest in rests]
     if cut and not pieces:
         raise InputError("nothing would be left of this wall; select it and delete it")
-    return [*pieces, *((wall.where, GONE) for wall in cut[::-1])]
+    return [*_without_doubles(pieces), *((wall.where, GONE) for wall in cut[::-1])]
+
+
+def _without_doubles(pieces: list[Change]) -> list[Change]:
+    """Of walls that lay on each other, only one may end at a doorway, or it has no single jamb."""
+
+    def covers(one: dict[str, Any], other: dict[str, Any]) -> bool:
+        if "line" not in one or one | {"line": 0} != other | {"line": 0}:
+            return False
+        strip = shapely.LineString(one["line"]).buffer(SLIVER)
+        return bool(strip.covers(shapely.LineString(other["line"])))
+
+    kept: list[Change] = []
+    for where, piece in pieces:
+        if not any(covers(earlier, piece) for _, earlier in kept):
+            kept = [*(each for each in kept if not covers(piece, each[1])), (where, piece)]
+    return kept
 
 
 def _check(width: float) -> None:
@@ -155,7 +202,7 @@ def _moved(doorway: Thing, distances: tuple[float, float]) -> list[Change]:
     return outlines.redrawn(list(walls.values()))
 
 
-def _standing(things: Sequence[Thing]) -> list[Thing]:
+def standing(things: Sequence[Thing]) -> list[Thing]:
     walls = [thing for thing in things if thing.kind == "wall"]
     return [wall for wall in walls if wall.values["height"] and not wall.values["underside"]]
 
@@ -201,15 +248,15 @@ def _clear(solids: shapely.STRtree, jamb: Jamb, direction: complex) -> float:
     return float(((points - jamb.middle) / direction).real.min(initial=math.inf))
 
 
-def _axis(wall: Thing, point: shapely.Point) -> tuple[shapely.LineString, float]:
+def _axis(wall: Thing, point: shapely.Point) -> tuple[Segment, float]:
     """The middle line of the straight part that is nearest to the point, and its thickness."""
     corners = wall.corners
     if wall.form == "line":
-        parts = [shapely.LineString(pair) for pair in pairwise(corners)]
-        return min(parts, key=point.distance), wall.values["thickness"]
+        nearest = min(pairwise(corners), key=lambda pair: point.distance(shapely.LineString(pair)))
+        return nearest, wall.values["thickness"]
     heading = bearing(*corners[:2])
-    lines = (shapely.LineString(span(corners, heading + turn)) for turn in (0, 90))
-    across, along = sorted(lines, key=lambda line: line.length)
-    if tidy(across.length * along.length - wall.shape.area) > _SLIVER:
+    lines = (span(corners, heading + turn) for turn in (0, 90))
+    across, along = sorted(lines, key=lambda line: math.dist(*line))
+    if tidy(math.dist(*across) * math.dist(*along) - wall.shape.area) > SLIVER:
         raise InputError("a doorway is cut only into a line or a rectangle; drag its corners")
-    return along, across.length
+    return along, math.dist(*across)

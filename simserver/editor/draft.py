@@ -1,5 +1,7 @@
 """The scenario being edited, with its history."""
 
+import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,7 +9,7 @@ from simprotocol import InputError
 from simserver.editor.plan import Plan
 from simserver.editor.rewriting import Change, rewritten
 from simserver.editor.storage import free_path, open_file
-from simsupport.files import writing
+from simsupport.files import reading, writing
 
 
 class Draft:
@@ -19,6 +21,7 @@ class Draft:
             error.file = error.file or self.file.path
             raise
         self._saved = text
+        self.rescued = self._find_rescued()
         self.past: list[str] = []
         self.future: list[str] = []
 
@@ -34,9 +37,19 @@ class Draft:
         if isinstance(lab := self.plan.data["lab"], str) and any(w[0] == "lab" for w, _ in changes):
             changes = [(("lab",), {"file": lab}), *changes]
         if (text := rewritten(old, changes)) != old:
-            self.plan = Plan(text, self.file.path)
-            self.past.append(old)
-            self.future.clear()
+            self.step_to(text)
+
+    def step_to(self, text: str) -> None:
+        old, self.plan = self.plan.text, Plan(text, self.file.path)
+        self.past.append(old)
+        self.future.clear()
+
+    def restore(self) -> None:
+        """Take up the work that `rescue` kept last time, as one step to undo."""
+        if self.rescued:
+            with reading(self.rescued) as text:
+                self.step_to(text)
+            self.rescued = None
 
     def undo(self) -> None:
         self._step(self.past, self.future)
@@ -45,8 +58,8 @@ class Draft:
         self._step(self.future, self.past)
 
     def save(self, name: str | None = None, overwrite: bool = False) -> None:
-        if self.plan.problem:
-            raise InputError(f"not saved: {self.plan.problem}")
+        if problem := self.plan.review.problem:
+            raise InputError(f"not saved: {problem}")
         self.plan.check()  # Its lab's file may have changed since.
         self.file.write(self.plan.text, self.file.path.name if name is None else name, overwrite)
         self._saved = self.plan.text
@@ -59,6 +72,15 @@ class Draft:
         with writing(path) as file:
             file.write(self.plan.text.encode())
         return path
+
+    def _find_rescued(self) -> Path | None:
+        """The latest file that `rescue` wrote, unless the scenario has been saved since."""
+        path = self.file.path
+        name = re.compile(rf"{re.escape(path.stem)}-unsaved(-\d+)?\.yaml")
+        files = [each for each in path.parent.glob("*.yaml") if name.fullmatch(each.name)]
+        existing = filter(os.path.isfile, [path, *files])
+        latest = max(existing, key=os.path.getmtime, default=path)
+        return None if latest == path else latest
 
     def _step(self, source: list[str], target: list[str]) -> None:
         if source:

@@ -46,7 +46,27 @@ def settings(plan: Plan) -> dict[str, Any]:
 
 
 def configured(plan: Plan, given: Mapping[str, Any]) -> list[Change]:
-    return [(_SETTINGS[key], value) for key, value in _news(settings(plan), given).items()]
+    new = _news(settings(plan), given)
+    for axis, key in enumerate(("width", "height")):
+        if key in new:
+            _check_floor(plan, axis, key, new[key])
+    return [(_SETTINGS[key], value) for key, value in new.items()]
+
+
+def _check_floor(plan: Plan, axis: int, key: str, size: float) -> None:
+    """A smaller floor must still hold all that is on it now."""
+    start, end = plan.lab.bounds[axis::2]
+    needs = [
+        (tidy(spot[axis] - start), thing.kind)
+        for thing in plan.things.values()
+        for spot in thing.corners or [thing.pose[:2]]
+        if spot[axis] <= end
+    ]
+    if needs and size < (farthest := max(needs))[0]:
+        raise InputError(
+            f"a {key} of {size:g} m would cut off the {farthest[1]} at {farthest[0]:g} m;"
+            " move or delete that first"
+        )
 
 
 def altered(thing: Thing, given: Mapping[str, Any]) -> list[Change]:

@@ -19,6 +19,7 @@ _CHOICES = {
 }
 _HINTS = {
     "ends": "Square ends reach half the thickness past the wall's points; flat ones stop there",
+    "clear width": "Of the next doorway. To change one, take Select and click it",
     "underside": "The clear height under it; 0 if it is solid to the floor",
     "axle from back": "From the back of the chair to the middle of its drive wheels",
     "slack": "How far the chair's heading may be off",
@@ -35,11 +36,17 @@ class Form:
         self._gui, self._folder, self._inbox, self._submit = gui, folder, inbox, submit
         self._form: Any = None
         self._fields: dict[str, Any] = {}
+        self._shown: dict[str, Any] = {}
         self._layout: object = None
 
     @property
     def values(self) -> dict[str, Any]:
         return {key: field.value for key, field in self._fields.items()}
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """What has been typed or chosen since `show`."""
+        return {key: value for key, value in self.values.items() if value != self._shown[key]}
 
     def show(
         self, values: Mapping[str, Any], buttons: Mapping[str, Job], models: Sequence[str] = ()
@@ -51,6 +58,7 @@ class Form:
         for key, value in values.items():
             text = "" if value is None else value
             self._fields[key].value = text if isinstance(text, str | bool) else str(tidy(text))
+        self._shown = self.values
 
     def _build(
         self, values: Mapping[str, Any], choices: Mapping[str, Any], buttons: Mapping[str, Job]

@@ -8,11 +8,11 @@ Job = Callable[[], object]
 
 
 class Inbox(SimpleQueue[Job]):
-    def calls(self, function: Callable[..., object], *arguments: Any) -> Any:
+    def calls(self, job: Job) -> Any:
         """A callback for the page. Only those that are coroutines keep their order."""
 
         async def post(_: object) -> None:
-            self.put(lambda: function(*arguments))
+            self.put(job)
 
         return post
 

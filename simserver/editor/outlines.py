@@ -1,7 +1,6 @@
 """What reshaping a wall, a piece of furniture or a floor changes in the file."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import shapely
@@ -48,17 +47,15 @@ def altered(thing: Thing, new: dict[str, Any]) -> list[Change]:
     return changes + [((*thing.where, _KEYS[key]), new[key]) for key in _KEYS if key in new]
 
 
-def pulled(thing: Thing, corner: int, spot: Spot, walls: Sequence[Thing]) -> Redrawn:
-    """A box stays a box, and line walls that meet at the corner stay joined."""
+def pulled(thing: Thing, corner: int, spot: Spot) -> Redrawn:
+    """A box stays a box."""
     old = thing.corners[corner]
     if thing.form == "box":
         moved = [
             (spot[0] if x == old[0] else x, spot[1] if y == old[1] else y) for x, y in thing.corners
         ]
         return [(thing, moved)]
-    is_joined = thing.form == "line" and thing.kind == "wall"
-    things = [w for w in walls if w.form == "line" and old in w.corners] if is_joined else [thing]
-    return [(each, [spot if p == old else p for p in each.corners]) for each in things]
+    return [(thing, [spot if point == old else point for point in thing.corners])]
 
 
 def redrawn(things: Redrawn) -> list[Change]:

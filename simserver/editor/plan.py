@@ -1,10 +1,12 @@
 """A scenario's text as things on a floor. It may be unfinished: a chair in a wall, or no robot."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import shapely
 from pydantic import ValidationError
@@ -16,8 +18,8 @@ from simprotocol import InputError, Lab, Robot
 from simserver.editor.doorways import doorways_among
 from simserver.editor.things import Spot, Thing, floor_thing, mark_thing, robot_things, wall_thing
 from simserver.placement import Site
-from simserver.runner.setup import Setup, body_of
-from simserver.runner.supervision import Supervisor
+from simserver.runner.checking import dry_run, hearing_warnings
+from simserver.runner.setup import body_of
 from simserver.scenarios.loading import blaming, lab_of, parse_scenario
 from simserver.scenarios.spec import Entry, Spec
 from simserver.world.bundled import YAML_SUFFIXES, is_chair_file
@@ -29,8 +31,9 @@ _lab_in = lru_cache(1)(load_lab)
 _site_of = lru_cache(1)(Site)
 
 
-class _Unfinished(Spec):
-    may_be_empty = True
+class Review(NamedTuple):
+    problem: str  # why it cannot be saved, if it cannot
+    warnings: list[str]
 
 
 class Plan:
@@ -38,7 +41,7 @@ class Plan:
         self.text, self.path, self._document = text, path, Document(text)
         self.data = self._document.data
         try:
-            self.spec: Spec = _Unfinished.model_validate(self.data)
+            self.spec = Spec.model_validate(self.data)
         except ValidationError:
             self.check()  # It finds the same fault, and words it.
             raise
@@ -48,24 +51,24 @@ class Plan:
         things = list(self._things())
         self.things = {each.where: each for each in (*things, *doorways_among(things, self.lab))}
 
-    def check(self) -> None:
-        """As `simserver check` does."""
-        scenario = parse_scenario(self.text, self.path, self.path.name)
-        Setup(scenario, 0, Supervisor(0), dry=True)
+    def check(self) -> list[str]:
+        """As `simserver check` does. Returns its warnings."""
+        with hearing_warnings() as warnings:
+            scenario = parse_scenario(self.text, self.path, self.path.name, may_be_empty=True)
+            scenario.warn_of_slips()
+            dry_run(scenario)
+        own_place = rf"^{re.escape(str(self.path))}:\d+: "  # The draft's lines mean nothing here.
+        return [re.sub(own_place, "", warning) for warning in dict.fromkeys(warnings)]
 
     @cached_property
-    def problem(self) -> str:
-        """Why it cannot be saved, if it cannot."""
-        if not self.robots:
-            return "a scenario needs a chair, a person, a door or a sensor"
+    def review(self) -> Review:
         try:
-            self.check()
+            return Review("", self.check())
         except InputError as error:
             lines = {r.name: self._document.line(("robots", r.id - 1)) for r in self.robots}
             names = [name for name, line in lines.items() if line <= (error.line or 0)]
             is_robots = names and error.cause.startswith("at X=")
-            return f"{names[-1]}: {error.cause}" if is_robots else error.cause
-        return ""
+            return Review(f"{names[-1]}: {error.cause}" if is_robots else error.cause, [])
 
     @property
     def site(self) -> Site:

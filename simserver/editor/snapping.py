@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from simserver.editor.junctions import SLIVER
 from simserver.editor.plan import Plan
 from simserver.editor.things import Spot
 
@@ -31,7 +32,9 @@ def corner(
     """For a corner that is dragged from `old`, with the corners `beside` it in its own shape."""
     others = [point for line in _lines(plan) for point in line if point not in (old, *beside)]
     gridded = on_grid(spot[0], grid), on_grid(spot[1], grid)
-    return _nearest(others, spot, slack) or _squared(gridded, beside, slack)
+    passing = (shapely.LineString(line) for line in _lines(plan) if old not in line)
+    walls = [line for line in passing if line.dwithin(shapely.Point(old), SLIVER)]  # to slide along
+    return _nearest(others, spot, slack) or _onto(walls, _squared(gridded, beside, slack), slack)
 
 
 def to_faces(plan: Plan, spot: Spot, slack: float, first: Sequence[Spot]) -> Spot:

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 
 from simprotocol import InputError
-from simserver.editor import doorways, edits, floors, outlines, snapping, tracing
+from simserver.editor import doorways, edits, floors, junctions, outlines, snapping, tracing
 from simserver.editor.draft import Draft
 from simserver.editor.rewriting import END, Change
 from simserver.editor.things import Spot, Thing, bearing, tidy
@@ -55,6 +55,7 @@ class Tools:
         self.draft, self.tool, self.grid = draft, "Select", 0.1  # A grid of 0 turns snapping off.
         self.spots: list[Spot] = []  # of the shape being drawn
         self.options = {key: value for each in OPTIONS.values() for key, value in each.items()}
+        self.note = ""  # what the last step did that its user may not expect
         self._chosen: Where = ()
         self._picked: tuple[Spot, float] | None = None  # Select's last click, with its slack
 
@@ -92,6 +93,8 @@ class Tools:
         plan, thing = self.draft.plan, self.chosen
         self.draft.change(edits.altered(thing, values) if thing else edits.configured(plan, values))
         self.spots = []
+        if thing and self.chosen and (size := _typed_size(thing)) and not _typed_size(self.chosen):
+            self.note = f"This model has its own size, in place of your {size}. Undo goes back."
 
     def dragged(self, x: float, y: float, heading: float) -> dict[str, float]:
         """The chosen thing's values for a pose, snapped. What hardly changed stays exact."""
@@ -112,7 +115,11 @@ class Tools:
             beside = [points[corner - 1], points[(corner + 1) % len(points)]]
             beside = [] if thing.form == "box" else beside  # It is square anyway.
             spot = snapping.corner(plan, spot, slack, self.grid, points[corner], beside)
-        return outlines.pulled(thing, corner, (tidy(spot[0]), tidy(spot[1])), plan.of_kind("wall"))
+        spot = tidy(spot[0]), tidy(spot[1])
+        if thing.kind == "wall" and thing.form == "line":
+            lines = [wall for wall in plan.of_kind("wall") if wall.form == "line"]
+            return junctions.pulled(lines, points[corner], spot)
+        return outlines.pulled(thing, corner, spot)
 
     def pull(self, corner: int, spot: Spot, slack: float = 0) -> None:
         self.draft.change(outlines.redrawn(self.pulled(corner, spot, slack)))
@@ -220,7 +227,7 @@ class Tools:
         if self.tool == "Wall":
             build = {"thickness": self._option("thickness"), "height": 2.5}
             ends = {"ends": "flat"} if self.options["ends"] == "flat" else {}
-            self._add(_WALLS, {"line": [list(start), list(end)], **build, **ends})
+            self._add_wall((start, end), build | ends)
         elif self.tool == "Door":
             pose = [*start, tidy(bearing(start, end))]
             options = {"length": tidy(math.dist(start, end))}
@@ -235,6 +242,22 @@ class Tools:
             box = [tidy(edge) for edge in shapely.LineString([start, end]).bounds]
             where = ("obstacles",) if self.tool == "Obstacle" else _WALLS
             self._add(where, {"box": box, **(_TABLE if self.tool == "Table" else _FURNITURE)})
+
+    def _add_wall(self, line: junctions.Segment, keys: dict[str, Any]) -> None:
+        """Where it runs along another wall, the rooms share that one, with its doorways."""
+        plan = self.draft.plan
+        there = junctions.segments_of(doorways.standing(plan.of_kind("wall")))
+        if junctions.overlaps(line, there):
+            there += map(doorways.line_of, plan.of_kind("doorway"))
+            self.note = "A wall runs there already, so it is shared."
+            lines = list(junctions.uncovered(line, there))
+        else:
+            lines = [line]
+        walls = [{"line": outlines.points_of(shapely.LineString(part)), **keys} for part in lines]
+        if walls:
+            self._add(_WALLS, walls[-1], [((*_WALLS, END), wall) for wall in walls[:-1]])
+        else:
+            self.draft.step_to(plan.text)  # Each corner is still one step to undo.
 
     def _add_doorway(self, spot: Spot, slack: float) -> None:
         walls, lab = self.draft.plan.of_kind("wall"), self.draft.plan.lab
@@ -270,3 +293,10 @@ class Tools:
     def _name(self, kind: str) -> str:
         taken = {robot.name for robot in self.draft.plan.robots}
         return next(name for n in count(1) if (name := f"{kind}-{n}") not in taken)
+
+
+def _typed_size(thing: Thing) -> str:
+    """In words, if the file gives a chair another size than its model's."""
+    stated = (thing.data.get("body") or {}) if "model" in thing.values else {}
+    keys = [key for key in ("length", "width", "radius") if key in stated and key in thing.values]
+    return " and ".join(f"{key} of {thing.values[key]:g} m" for key in keys)

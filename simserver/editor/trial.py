@@ -4,19 +4,20 @@ import re
 import sys
 from pathlib import Path
 
-from simserver.judging.result import STOPPED
 from simsupport.programs import Program
 
 _PATIENCE = 10  # seconds, for the child to stop by itself
+_MOST_LINES = 500  # of a verdict
 
 
 class Trial:
     def __init__(self, path: Path) -> None:
         self.address = ""  # of the viewer, once it is up
+        self._verdict: list[str] = []
         # -P, so that no file of the user's stands in for a module.
-        command = [sys.executable, "-P", "-m", "simserver", "run", str(path.absolute())]
+        command = [sys.executable, "-P", "-m", "simserver", "run", f"./{path.name}"]
         command += ["--view", "--port", "0"]
-        self._program = Program(command, on_line=self._hear)
+        self._program = Program(command, folder=path.absolute().parent, on_line=self._hear)
 
     @property
     def is_running(self) -> bool:
@@ -25,12 +26,10 @@ class Trial:
     @property
     def report(self) -> str:
         """How it goes; at the end, the verdict."""
-        lines = self._program.output.splitlines()
+        output = self._program.output
         if not self.is_running:
-            starts = [n for n, line in enumerate(lines) if line.startswith(("PASS ", "FAIL "))]
-            text = "\n".join(lines[max(starts, default=0) :])
-            return "The run was stopped." if not text or STOPPED in text else text
-        waits = [line for line in lines if line.startswith("waiting for an agent")]
+            return "\n".join(self._verdict) or f"The run ended without a verdict.\n{output}"
+        waits = [line for line in output.splitlines() if line.startswith("waiting for an agent")]
         return "\n".join(["Running." if self.address else "Starting the run.", *waits])
 
     def stop(self) -> None:
@@ -42,3 +41,7 @@ class Trial:
             self.address = found[1]
         elif line.startswith("the scenario has ended"):
             program.ask_to_end()  # It then prints its verdict.
+        elif re.match(r"(PASS|FAIL|STOPPED) \./", line):
+            self._verdict = [line.replace("./", "", 1)]
+        elif line.startswith("  ") and 0 < len(self._verdict) < _MOST_LINES:
+            self._verdict.append(line)

@@ -61,6 +61,10 @@ class Scenario:
             "%s", InputError(text, self.document.line(where), self.path)
         )
 
+    def warn_of_slips(self) -> None:
+        for where, slip in slips_in(self.spec, self.world.lab):
+            self.warn(where, slip)
+
     def world_for(self, seed: int) -> World:
         """With the clutter that this seed strews."""
         if not self.strewer:
@@ -103,7 +107,7 @@ def blaming(path: Path, document: Document, *where: str | int) -> Iterator[None]
         raise InputError(str(error), line, path) from None
 
 
-def load_scenario(name: str | Path) -> Scenario:
+def load_scenario(name: str | Path, may_be_empty: bool = False) -> Scenario:
     """By bundled name or file. It logs a warning for each likely slip."""
     path = locate(name, ".yaml")
     if is_chair_file(str(path)):
@@ -111,14 +115,19 @@ def load_scenario(name: str | Path) -> Scenario:
     if path.suffix.lower() == ".py":
         raise InputError("is Python, not a scenario; name a controller with --agent", file=path)
     with reading(path) as text:
-        scenario = parse_scenario(text, path, str(name))
-    for where, slip in slips_in(scenario.spec, scenario.world.lab):
-        scenario.warn(where, slip)
+        scenario = parse_scenario(text, path, str(name), may_be_empty=may_be_empty)
+    scenario.warn_of_slips()
     return scenario
 
 
-def parse_scenario(text: str, path: Path, name: str, driven: int | None = None) -> Scenario:
-    return _scenario_of(Document(text), path, name, driven)
+def parse_scenario(
+    text: str, path: Path, name: str, driven: int | None = None, may_be_empty: bool = False
+) -> Scenario:
+    scenario = _scenario_of(Document(text), path, name, driven)
+    if scenario.spec.is_empty and not may_be_empty:
+        line = scenario.document.line(("robots",))
+        raise InputError("robots needs at least one, unless there is a crowd", line, path)
+    return scenario
 
 
 def _scenario_of(document: Document, path: Path, name: str, driven: int | None) -> Scenario:

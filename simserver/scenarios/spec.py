@@ -1,6 +1,6 @@
 """The scenario format."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import shapely
 from pydantic import (
@@ -337,8 +337,6 @@ def _floor(value: Any) -> Any:
 class Spec(Section):
     """A simserver scenario. Metres, seconds and degrees."""
 
-    may_be_empty: ClassVar[bool] = False  # as a draft in the editor may
-
     version: Count
     description: str = ""
     lab: Annotated[LabSpec, BeforeValidator(_floor, json_schema_input_type=str | LabSpec)]
@@ -356,11 +354,14 @@ class Spec(Section):
     recorded_people: list[RecordedPeople] = []
     expect: Expect | None = None
 
+    @property
+    def is_empty(self) -> bool:
+        """A building alone may be drawn and checked, but not run."""
+        return not (self.robots or self.crowds or self.recorded_people)
+
     @model_validator(mode="after")
-    def _has_someone(self) -> Self:
+    def _check_crowds(self) -> Self:
         names = [each.name for each in self.crowds] + [each.name for each in self.recorded_people]
-        if not (self.robots or names or self.may_be_empty):
-            raise FieldError("robots", "needs at least one, unless there is a crowd")
         if len(set(names)) < len(names):
             key = "crowds" if self.crowds else "recorded_people"
             raise FieldError(key, "has a name that is used twice; give each its own")

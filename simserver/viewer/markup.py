@@ -26,28 +26,28 @@ def paragraph(*lines: str, kind: str = "") -> str:
 
 def strip(colour: Colour, content: str) -> str:
     # Behind an opaque one, Chromium without a GPU leaves out the wrong part of the scene.
-    return f'<div style="padding-top:6px;color:white;background:rgba{(*colour, 0.97)}">{content}</div>'
+    return (
+        f'<div style="padding-top:6px;color:white;background:rgba{(*colour, 0.97)}">{content}</div>'
+    )
 
 
 def over_scene(edge: str, *strips: str) -> str:
     """At the `top` or `bottom` of the scene, in sight however the panel is scrolled."""
     place = f"position:fixed;{edge}:0;left:0;width:calc(100vw - {PANEL}px);pointer-events:none"
-    return f'<div style="{place}">{"".join(strips)}</div>'
+    return f'<div class="over-scene" style="{place}">{"".join(strips)}</div>'
 
 
 def verdict_strip(text: str) -> str:
-    """What `simserver test` prints of a run. Its tables, and what follows them, are folded away."""
+    """What `simserver test` prints of a run. It folds away, and its tables begin so."""
     head, *lines = text.split("\n")
     sentences = takewhile(lambda line: not line.endswith(":"), lines[:_MOST_UNFOLDED])
-    shown = [line.strip() for line in sentences]
-    content = f"<strong>{paragraph(head)}</strong>{paragraph(*shown) if shown else ''}"
+    shown = [_row(line.strip()) for line in sentences]
     if rest := lines[len(shown) :]:
-        style = (
-            "padding:0 12px 8px;font-size:13px;max-height:50vh;overflow:auto;pointer-events:auto"
-        )
-        rows = "".join(map(_row, rest))
-        content += f'<details style="{style}"><summary>More</summary>{rows}</details>'
-    return strip({"PASS": GREEN, "FAIL": RED}.get(head[:4], GREY), content)
+        shown.append(f"<details><summary>More</summary>{''.join(map(_row, rest))}</details>")
+    style = f"padding:2px 12px 8px;{_TEXT};max-height:50vh;overflow:auto;pointer-events:auto"
+    content = f"<summary><b>{escape(head)}</b></summary>{''.join(shown)}"
+    colour = {"PASS": GREEN, "FAIL": RED}.get(head[:4], GREY)
+    return strip(colour, f'<details open style="{style}">{content}</details>')
 
 
 def _row(line: str) -> str:

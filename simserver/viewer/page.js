@@ -14,7 +14,8 @@ notice.style =
   "position:fixed;inset:auto 0 0;z-index:9999;padding:12px;background:#2d3748f8;color:white;" +
   "font:bold 14px sans-serif";
 const hiding = document.createElement("style");
-hiding.textContent = ".live { display: none }";
+// viser dims its panel, and would dim a verdict with it.
+hiding.textContent = ".live { display: none } :has(.over-scene) { opacity: 1 !important }";
 
 let known = null; // which process served the page
 

@@ -127,5 +127,6 @@ class Player:
             ]
         self.contacts = [contact for number in bumps for contact in self._found[number]]
         if self._events:
-            latest = (self._events[number][1] for number in past[-1:])
+            events = [self._events[number] for number in past]
+            latest = (event for index, event in events if index == events[-1][0])
             self._latest.content = paragraph(*(f"{e['robot']}: {e['text']}" for e in latest))

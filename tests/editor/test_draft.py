@@ -1,11 +1,14 @@
 """Opening and saving."""
 
+import os
 from itertools import product
 
 import pytest
 import yaml
+from typer.testing import CliRunner
 
 from simprotocol import InputError
+from simserver.cli import app
 from simserver.editor.draft import Draft
 from simserver.editor.rewriting import END
 from simserver.editor.storage import Conflict
@@ -83,6 +86,29 @@ def test_what_does_not_load_is_kept_but_not_saved(path):
     rescued = draft.rescue()
     assert rescued.name == "ward-unsaved.yaml"
     assert Draft(str(rescued)).plan.lab.walls == draft.plan.lab.walls != ()
+
+
+def test_a_building_alone_is_saved_and_checked_but_not_run(path):
+    draft = Draft("new.yaml")
+    draft.change([(("lab", "walls", END), {"box": [1, 1, 3, 3]})])
+    rescued = draft.rescue()
+    draft.save()
+    assert CliRunner().invoke(app, ["check", "new.yaml", str(rescued)]).exit_code == 0
+    with pytest.raises(InputError, match="robots needs at least one"):
+        load_scenario("new.yaml")
+
+
+def test_rescued_work_is_offered_until_the_file_is_saved(path):
+    os.utime(path, (0, 0))
+    draft = Draft(str(path))
+    assert draft.rescued is None
+    draft.change(MOVE)
+    os.utime(draft.rescue(), (1, 1))
+    draft = Draft(str(path))
+    draft.restore()
+    assert draft.plan.text == MOVED and draft.is_changed
+    draft.save()
+    assert Draft(str(path)).rescued is None
 
 
 def test_undo_and_redo_give_the_very_text(path):

@@ -85,7 +85,7 @@ def test_each_thing_is_added_selected_moved_and_deleted(tools, tool, spots, kind
     turn = 45 if "heading" in tools.chosen.values else 0
     assert tools.chosen.kind == kind
     assert tools.chosen.pose == pytest.approx((x + 2, y, heading + turn), abs=0.01)
-    assert tools.draft.plan.problem == "" or not tools.draft.plan.robots
+    assert tools.draft.plan.review.problem == ""
     tools.delete()
     assert tools.draft.plan.things == {}
 
@@ -99,7 +99,7 @@ def test_goals_go_to_the_selected_chair_or_person(tools):
     chair, person = data(tools)["robots"]
     assert chair["goals"] == [[2, 1], [3, 1, 0.2]]
     assert person["options"] == {"route": [[4, 5], [4, 7]]}
-    assert tools.draft.plan.problem == ""
+    assert tools.draft.plan.review.problem == ""
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from PIL import Image
 from pytest import approx
 
 from simprotocol import Actions, BodyType, Cone, Detector, InputError, Laser, Pose, Robot, Wall
+from simserver.judging.outcome import Outcome
+from simserver.judging.result import STOPPED
 from simserver.recording import writer as output
 from simserver.recording.attach import Outputs
 from simserver.recording.export import write_csv
@@ -234,6 +236,27 @@ def test_a_file_deleted_during_the_run_is_a_loss(tmp_path):
     with pytest.raises(InputError, match="was deleted"), Outputs(path).attached(simulation):
         simulation.step()
         path.unlink()
+
+
+@pytest.mark.parametrize("last", [0, 2], ids=["reset", "stopped"])
+def test_each_run_between_resets_keeps_its_own_verdict(tmp_path, last):
+    simulation, path = room(), tmp_path / "run.mcap"
+    event = {"time": 0.1, "robot": "a", "kind": "new_kind", "x": 1, "y": 1, "text": ""}
+    with Outputs(path).attached(simulation) as keep:
+        for cycles, outcome in (
+            (3, Outcome("PASS", [], [event])),
+            (4, Outcome("FAIL", ["it hit"], [event])),
+            (last, Outcome("STOPPED", [STOPPED])),
+        ):
+            for _ in range(cycles):
+                simulation.step()
+            keep(outcome)
+            simulation.reset()
+    replay = open_replay(path)
+    titles = [outcome.title for _, outcome in replay.verdicts]
+    assert titles == (["PASS", "FAIL", "STOPPED"] if last else ["PASS", "FAIL"])
+    assert (replay.outcome.title, replay.frames) == ("FAIL", range(4, 9))
+    assert replay.timeline() == [(1, event), (5, event)]
 
 
 def test_nothing_is_overwritten_unasked(tmp_path, recorded):

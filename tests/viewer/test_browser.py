@@ -3,7 +3,6 @@
 import math
 import re
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -25,6 +24,7 @@ expect.set_options(timeout=60_000)
 
 NAME = "<img src=x onerror=document.title='run'> {x} *a*"
 GOAL, CONTACT, TRAIL = (20, 150, 70), (225, 30, 30), (22, 160, 133)
+WALL_TOP = (73, 87, 112)
 
 
 def chair_column(tab):
@@ -169,11 +169,12 @@ def test_a_tap_does_not_interrupt_a_held_key(browser):
         tab.close()
 
 
-def hall(tmp_path, more="", goal="[7, 3]", agent="navigate"):
+def hall(tmp_path, more="", goal="[7, 3]", agent="navigate", start="[3, 3]"):
     """Wide, so that the verdict does not depend on when a key arrives."""
     (tmp_path / "hall.yaml").write_text(
         f"version: 1\nlab: {{width: 12, height: 6}}\n{more}\nrobots:\n"
-        f"  - {{name: chair, agent: {agent}, model: intellwheels, start: [3, 3], goals: [{goal}]}}"
+        f"  - {{name: chair, agent: {agent}, model: intellwheels, start: {start},"
+        f" goals: [{goal}]}}"
     )
     return tmp_path / "hall.yaml"
 
@@ -208,7 +209,8 @@ def test_a_person_drives_a_course_gets_its_verdict_and_resets_it(browser, tmp_pa
         expect(tab.get_by_text(re.compile("^PASS"))).to_be_hidden()
         expect(view_of(tab)).to_have_value("Plan")
         tab.close()
-    assert server.returncode == 0
+        server.terminate()
+        assert "STOPPED" in server.communicate()[0] and server.returncode == 0
 
 
 def test_a_chair_that_is_held_against_a_wall_has_one_count_which_outlives_a_reset(
@@ -263,23 +265,24 @@ def test_keys_drive_after_a_pick_in_a_dropdown_and_leave_the_camera_alone(browse
     simulation = room(Wall.box(0, 7, 8, 8), size=8)
     with serving(simulation) as server, page_process("view", "--port", server.port) as address:
         tab = open_tab(browser, address, (700, 600))
+
+        def extent():
+            """Of the walls on the canvas."""
+            rows, columns = where(tab, WALL_TOP, 8)
+            return len(rows) > 5000 and (rows.min(), rows.max(), columns.min(), columns.max())
+
+        plan = until(lambda: (found := extent()) and 0 < found[2] < 30 and found)
         press(tab, "Take a chair")
         expect(tab.get_by_text("Driving")).to_be_visible()
         tab.get_by_label("Shared control").uncheck()
         choose(tab, "First person", "Plan")
-
-        def top_of_the_plan():
-            return pixels(tab)[:170, :300]
-
-        until(lambda: chair_column(tab))
-        until(lambda: np.array_equal(top_of_the_plan(), top_of_the_plan()))
-        before = top_of_the_plan()
+        until(lambda: extent() == pytest.approx(plan, abs=4))
         for key in ("ArrowLeft", "a"):
             heading = simulation.pose(1).heading
             tab.keyboard.down(key)
             until(lambda: abs(simulation.pose(1).heading - heading) > 0.8)  # noqa: B023
             tab.keyboard.up(key)
-        assert np.array_equal(top_of_the_plan(), before)
+        assert extent() == pytest.approx(plan, abs=4)
         expect(view_of(tab)).to_have_value("Plan")
         tab.close()
 
@@ -314,11 +317,10 @@ def test_a_view_keeps_to_its_body_and_follows_a_new_server(browser):
 
 
 def test_a_jump_in_a_replay_shows_the_way_that_was_driven_and_the_contact(browser, tmp_path):
-    """The chair goes east and then north, into a wall that is far taller than it."""
-    wall = "obstacles: [{box: [0, 5, 12, 6], height: 6}]\ntime_limit: 25"
-    file = hall(
-        tmp_path, wall, "[11, 1]", 'drive, options: {script: "forward 2; left 90; forward 3"}'
-    )
+    """The chair goes north and then west, into a tall wall that leans over it in the plan."""
+    wall = "obstacles: [{box: [9.6, 0, 9.8, 6], height: 6}]\ntime_limit: 25"
+    agent = 'drive, options: {script: "forward 3; left 90; forward 2"}'
+    file = hall(tmp_path, wall, "[1, 1]", agent, start="[11, 1, 90]")
     simserver("test", file, "--record", tmp_path / "r.mcap")
     events = open_replay(tmp_path / "r.mcap").events()
     contact = next(event for event in events if event["kind"] == "contact")
@@ -338,13 +340,14 @@ def test_a_jump_in_a_replay_shows_the_way_that_was_driven_and_the_contact(browse
 
         def has_cross():
             x, y = places(CONTACT)
-            return ((abs(x - contact["x"]) < 0.5) & (y > contact["y"] + 0.2)).any()
+            return ((x < contact["x"] + 0.22) & (abs(y - contact["y"]) < 0.3)).any()
 
         until(has_cross)
+        expect(tab.get_by_text(contact["text"]).last).to_be_visible()
         tab.screenshot(path=tmp_path / "contact.png")
         x, y = places(TRAIL)
-        on_first_leg = (x > 3.5) & (x < 4.4)
-        assert on_first_leg.any() and abs(y[on_first_leg] - 3).max() < 0.2
+        on_first_leg = (y > 2.5) & (y < 3.3)
+        assert on_first_leg.any() and abs(x[on_first_leg] - 11).max() < 0.15
         tab.close()
 
 
