@@ -353,6 +353,9 @@ class Spec(Section):
     crowds: list[Crowd] = []
     recorded_people: list[RecordedPeople] = []
     expect: Expect | None = None
+    vary: dict[str, str | list[Any]] = Field(
+        {}, description="For simserver falsify: by key, a range A..B or a list of values"
+    )
 
     @property
     def is_empty(self) -> bool:
