@@ -8,7 +8,7 @@ import typer
 
 from simprotocol import Grid, InputError, Lab
 from simprotocol.errors import printable
-from simsupport.commandline import BAD_INPUT, Json, complain
+from simsupport.commandline import BAD_INPUT, Json, complain, hearing_warnings
 
 
 def check(
@@ -16,8 +16,6 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Validate scenarios, chair files, labs, ROS maps, DXF plans, grids and parameter files."""
-    from simserver.runner.checking import hearing_warnings
-
     all_good = True
     for file in files:
         try:

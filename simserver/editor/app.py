@@ -1,6 +1,5 @@
 """The editor's page. All tabs show the one draft."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -20,6 +19,7 @@ from simserver.editor.ground import Ground
 from simserver.editor.handles import Handles, slack_of
 from simserver.editor.inbox import Inbox, Job
 from simserver.editor.inspector import Inspector
+from simserver.editor.notices import Notices
 from simserver.editor.placer import Placer
 from simserver.editor.rewriting import GONE
 from simserver.editor.storage import Conflict
@@ -27,21 +27,16 @@ from simserver.editor.things import tidy
 from simserver.editor.tools import HINTS, OPTIONS, Tools
 from simserver.editor.trial import Trial
 from simserver.viewer.markup import (
-    AMBER,
-    GREY,
     PANEL,
-    RED,
     add_script,
     over_scene,
     paragraph,
-    strip,
     verdict_strip,
 )
 from simserver.viewer.page import address_of, on_floor, open_page, show_plan
 
 _PERIOD = 0.2
 _BANNER = 0.08  # the share of the floor's height that is kept free above and below it
-_MOST_WARNINGS = 3  # over the plan; the panel has them all
 _MARK_TOOL = """<style class="tools">
 div:has(> .tools) + * button:nth-child({}) {{ background: rgb(43, 108, 176); color: white }}
 </style>"""
@@ -65,7 +60,7 @@ class Editor:
         self._answer = AnswerView(self.page, order=1001)
         self._add_view_controls(self.page.gui, order=1002)
         Placer(self.page.gui, self._tools, self._inbox, order=1003)
-        self._warnings = self.page.gui.add_html("", order=1001.5)
+        self._notices = Notices(self.page.gui, order=1001.5)
         self._add_keys(self.page.gui)
         self.page.scene.on_click()(self._on_click)  # type: ignore[arg-type]  # It takes coroutines.
 
@@ -134,7 +129,7 @@ class Editor:
         self._restore = gui.add_button("Restore the unsaved changes", visible=False)
         self._restore.on_click(calls(self._draft.restore))
         self._report, self._screen = gui.add_html(""), gui.add_html("")
-        self._banner, self._notices = gui.add_html(""), gui.add_html("")
+        self._banner = gui.add_html("")
         self._stop = gui.add_button("End the run", color="red", visible=False)
         self._stop.on_click(calls(self._end_trial))
 
@@ -255,27 +250,7 @@ class Editor:
         self._status.content = paragraph(" · ".join(facts))
         self._overwrite.visible = isinstance(self._error, Conflict)
         self._restore.visible = bool(draft.rescued)
-        self._notices.content = over_scene("bottom", *self._notice_strips())
-        more = plan.review.warnings[_MOST_WARNINGS:]
-        self._warnings.content = paragraph("More warnings:", *more) if more else ""
-
-    def _notice_strips(self) -> Iterator[str]:
-        problem, warnings = self._draft.plan.review
-        if rescued := self._draft.rescued:
-            yield strip(GREY, paragraph(f"{rescued.name} has changes that were never saved."))
-        if note := self._tools.note:
-            yield strip(GREY, paragraph(note))
-        doubts = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
-        if more := warnings[_MOST_WARNINGS:]:
-            doubts.append(f"The panel has {len(more)} more.")
-        if problem:
-            doubts.append(f"Not ready: {problem}")
-        if self._ground.trouble:
-            doubts.append(self._ground.trouble)
-        if doubts:
-            yield strip(AMBER, paragraph(*doubts))
-        if self._error:
-            yield strip(RED, paragraph(f"Error: {self._error.cause}"))
+        self._notices.show(self._tools, self._ground.trouble, self._error)
 
     def _show_trial(self) -> None:
         """Its verdict takes the place of the banner's answer, until the plan changes."""

@@ -18,13 +18,14 @@ from simprotocol import InputError, Lab, Robot
 from simserver.editor.doorways import doorways_among
 from simserver.editor.things import Spot, Thing, floor_thing, mark_thing, robot_things, wall_thing
 from simserver.placement import Site
-from simserver.runner.checking import dry_run, hearing_warnings
+from simserver.runner.checking import dry_run
 from simserver.runner.setup import body_of
 from simserver.scenarios.loading import blaming, lab_of, parse_scenario
 from simserver.scenarios.spec import Entry, Spec
 from simserver.world.bundled import YAML_SUFFIXES, is_chair_file
 from simserver.world.loading import load_lab
 from simserver.world.profile import profile_named
+from simsupport.commandline import hearing_warnings
 from simsupport.yamlfile import Document, Where
 
 _lab_in = lru_cache(1)(load_lab)

@@ -14,10 +14,11 @@ class Trial:
     def __init__(self, path: Path) -> None:
         self.address = ""  # of the viewer, once it is up
         self._verdict: list[str] = []
+        name = f"./{path}" if str(path).startswith("-") else str(path)
         # -P, so that no file of the user's stands in for a module.
-        command = [sys.executable, "-P", "-m", "simserver", "run", f"./{path.name}"]
+        command = [sys.executable, "-P", "-m", "simserver", "run", name]
         command += ["--view", "--port", "0"]
-        self._program = Program(command, folder=path.absolute().parent, on_line=self._hear)
+        self._program = Program(command, on_line=self._hear)
 
     @property
     def is_running(self) -> bool:
@@ -41,7 +42,7 @@ class Trial:
             self.address = found[1]
         elif line.startswith("the scenario has ended"):
             program.ask_to_end()  # It then prints its verdict.
-        elif re.match(r"(PASS|FAIL|STOPPED) \./", line):
-            self._verdict = [line.replace("./", "", 1)]
+        elif re.match(r"(PASS|FAIL|STOPPED) .*, seed \d+: ", line):
+            self._verdict = [line]
         elif line.startswith("  ") and 0 < len(self._verdict) < _MOST_LINES:
             self._verdict.append(line)

@@ -1,9 +1,5 @@
 """Checks a scenario without playing it, for `simserver check` and the editor."""
 
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from simagents.needs import lacks
@@ -22,25 +18,3 @@ def dry_run(scenario: Scenario) -> list[Participant]:
         for lack in lacks(each.entry.agent or "", given):
             scenario.warn(("robots", index, "agent"), f"{each.entry.name}: {lack}")
     return everyone
-
-
-@contextmanager
-def hearing_warnings() -> Iterator[list[str]]:
-    """What the readers warn of meanwhile in this thread, also of files that a scenario names."""
-    said: list[str] = []
-    thread = threading.get_ident()
-
-    class Listener(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if record.thread == thread:
-                said.append(record.getMessage())
-
-    loggers = [logging.getLogger(name) for name in ("simserver", "simagents")]
-    listener = Listener(logging.WARNING)
-    for logger in loggers:
-        logger.addHandler(listener)
-    try:
-        yield said
-    finally:
-        for logger in loggers:
-            logger.removeHandler(listener)

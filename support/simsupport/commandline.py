@@ -6,7 +6,9 @@ import io
 import logging
 import signal
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -96,6 +98,28 @@ def _options(
 
 def complain(error: object) -> None:
     print(f"error: {printable(str(error))}", file=sys.stderr)
+
+
+@contextmanager
+def hearing_warnings() -> Iterator[list[str]]:
+    """What the readers warn of meanwhile in this thread, also of files that a scenario names."""
+    said: list[str] = []
+    thread = threading.get_ident()
+
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.thread == thread:
+                said.append(record.getMessage())
+
+    loggers = [logging.getLogger(name) for name in ("simserver", "simagents")]
+    listener = Listener(logging.WARNING)
+    for logger in loggers:
+        logger.addHandler(listener)
+    try:
+        yield said
+    finally:
+        for logger in loggers:
+            logger.removeHandler(listener)
 
 
 def run_group(app: typer.Typer, name: str) -> None:

@@ -242,7 +242,7 @@ def test_rescued_work_its_warnings_and_a_long_failure_are_shown(browser, tmp_pat
         tab.screenshot(path=tmp_path / "warned.png")
 
         press(tab, "Run")
-        failed = tab.get_by_text(re.compile("^FAIL flat.yaml"))
+        failed = tab.get_by_text(re.compile("^FAIL .*flat.yaml"))
         expect(failed).to_be_in_viewport(timeout=300_000)
         expect(yes).to_be_hidden()
         assert colour_behind(failed) == RED
