@@ -9,10 +9,10 @@ import shapely
 from simprotocol import Lab
 from simprotocol.messages.lab import Plane
 from simsupport import floors
-from simsupport.stance import Stance
+from simsupport.stance import TYPICAL_DROP
 
 GROUND, RAISED, SUNK, SLOPE = "floor", "raised floor", "sunk floor", "slope; its arrow points down"
-STEP, DROP = "step", f"drop of over {Stance.drop:g} m"
+STEP, DROP = "step", f"drop of over {TYPICAL_DROP:g} m"
 COLOURS = {
     GROUND: (250, 247, 238),
     RAISED: (238, 214, 164),
@@ -83,7 +83,7 @@ def edges(lab: Lab) -> dict[str, list[list[tuple[float, float, float]]]]:
         for side in face.sides:
             line = np.array([(*end, face.plane.at(*end)) for end in (side.start, side.end)])
             first, last = side.steps
-            limits = np.array([floors.SMOOTH, Stance.drop + floors.SMOOTH])
+            limits = np.array([floors.SMOOTH, TYPICAL_DROP + floors.SMOOTH])
             # Beside a ramp, one side is a step at its foot and a drop further up.
             cuts = np.clip((limits - first) / (last - first), 0, 1) if last != first else []
             shares = np.unique([0, *cuts, 1])
