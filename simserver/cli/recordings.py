@@ -117,8 +117,8 @@ def _export_bag(
     from simserver.recording.reader import is_mcap, read_recording
 
     types = types_of(distro)
-    check_distinct(bag_files(bag), [file])
     check_bag_target(bag, force)
+    check_distinct(bag_files(bag), [file])
     if not is_mcap(file):
         raise InputError(
             "only an MCAP recording makes a bag: a log has no sensor mounts", file=file

@@ -33,7 +33,9 @@ class Hub:
         network: Network,
         now: Callable[[], float],
         reservations: Mapping[int, Reservation] | None = None,
+        worked: Callable[[], float] = thread_time,
     ) -> None:
+        self._worked = worked  # the processor's clock
         self.simulation, self.settings, self._now = simulation, settings, now
         self.roster = Roster(simulation, settings, network, reservations or {})
         self.cycles = Cycles(simulation, settings, self.roster, now)
@@ -57,8 +59,8 @@ class Hub:
                 limit = f"{MESSAGES_PER_SECOND} messages a second"
                 self._complain(f"{client} sends over {limit}; the rest are dropped")
             return
-        # By the processor's clock, since the wall's also runs while other programs have the core.
-        began = None if self._is_free(client, datagram) else thread_time()
+        # Not by the wall's clock, which also runs while other programs have the core.
+        began = None if self._is_free(client, datagram) else self._worked()
         try:
             message = decode_from_client(datagram)
             if type(message) is Actions and client.id:
@@ -70,7 +72,7 @@ class Hub:
             if not client.id and b"<drop" in datagram.lower():
                 client.connection.send(self.roster.refusal(f"nothing was dropped: {error}"))
         if began is not None:
-            client.allowance.charge(min(thread_time() - began, _MOST_CHARGED))
+            client.allowance.charge(min(self._worked() - began, _MOST_CHARGED))
 
     def lose(self, address: Address, missed_reply: bool = False) -> None:
         """The network says that nobody listens at an address any more."""

@@ -18,7 +18,15 @@ class Line:
 class Bench:
     def __init__(self, simulation, reservations=None, **settings):
         self.now, self.sent = 0.0, defaultdict(list)
-        self.hub = Hub(simulation, Settings(**settings), self, lambda: self.now, reservations)
+        self.worked = lambda: 0.0  # the processor's clock
+        self.hub = Hub(
+            simulation,
+            Settings(**settings),
+            self,
+            lambda: self.now,
+            reservations,
+            lambda: self.worked(),
+        )
 
     def open(self, address):
         return Line(self.sent[address[1]])

@@ -242,8 +242,8 @@ def test_time_that_other_programs_take_is_not_charged_to_a_client(caplog):
 def test_costly_messages_count_for_more_unless_lockstep_asked_for_them(caplog, lockstep):
     bench = Bench(room(), lockstep=lockstep, speed=1000)
     bench.say({1: b'<Robot Name="a"/>'})
-    with mock.patch("simserver.server.hub.thread_time", side_effect=count(0, 0.01)):
-        for _ in range(30):
-            bench.run(1)
-            bench.say({1: f'<Actions><Draw Dots="{"1 1 " * 100}"/></Actions>'})
+    bench.worked = count(0, 0.01).__next__
+    for _ in range(30):
+        bench.run(1)
+        bench.say({1: f'<Actions><Draw Dots="{"1 1 " * 100}"/></Actions>'})
     assert ("the rest are dropped" in caplog.text) != lockstep
