@@ -109,7 +109,8 @@ def _show(finding: "Finding", file: Path, timeout: float, force: bool, is_quiet:
     except InputError as error:
         note(f"warning: the file cannot be played from where it is: {error}")
     if result.passed or result.digest != finding.result.digest:
-        note(f"warning: {file} runs otherwise than in the search; does the controller vary?")
+        cause = "its controller varies by itself, or misses a file from that folder"
+        note(f"warning: {file} runs otherwise than in the search: {cause}")
         result = finding.result
     if result.record:
         picture = file.with_suffix(".png")

@@ -66,6 +66,7 @@ def events_of(track: Track) -> list[Event]:
             hazard_event(track, name, incident)
             for incident in hazards.incidents(track)[name]
             if hazards.badness(name, incident.value) > hazards.badness(name, limit)
+            and not (name == "drop_distance" and track.mishap and not incident.value)  # the fall
         ]
     if track.is_subject:
         events += [*_near_misses(track), *_stalls(track)]

@@ -47,7 +47,7 @@ class Result:
 
     def __repr__(self) -> str:
         """It is short, since pytest shows only 240 characters of it beside an `assert`."""
-        causes = [_gist(failure) for failure in self.failures]
+        causes = [gist(failure) for failure in self.failures]
         return f"<{'; '.join([headline(self), *causes])}>"
 
     def as_json(self) -> dict[str, Any]:
@@ -66,7 +66,7 @@ def headline(result: Result) -> str:
     return f"{verdict} {result.scenario}, seed {result.seed}: {result.time:g} s simulated"
 
 
-def _gist(failure: str) -> str:
+def gist(failure: str) -> str:
     """Gives its first line, and after a traceback the last one too."""
     first, *rest = failure.split("\n")
     return f"{first} {rest[-1].strip()}" if rest and first.endswith(":") else first

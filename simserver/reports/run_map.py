@@ -19,6 +19,7 @@ from simsupport.jit import Array
 _MOMENTS = dict.fromkeys(("contact", "struck"), "at a contact")
 _MOMENTS |= {"tip": "as it tipped", "fall": "as it fell"}
 BUMPS = tuple(_MOMENTS)
+_MOMENTS |= dict.fromkeys(("close_pass", "edge", "tilt", "jolt", "slow_answer"), "at a hazard")
 
 _RED, _GREEN, _AMBER = "#d61f1f", "#22874b", "#c77700"
 _DRAWN = "#d628aa"
@@ -54,7 +55,7 @@ def draw_run(
             _other(axes, trace, moment, run.cycle_time, len(run.traces) <= _MOST_NAMED)
     for number, event in enumerate(events, 1):
         place, cycle = (event["x"], event["y"]), round(event["time"] / run.cycle_time)
-        if event["kind"] in BUMPS:
+        if event["kind"] in _MOMENTS:
             for trace in run.traces:
                 if trace.body.name in (event["robot"], *event.get("robots", ())):
                     _body(axes, trace, cycle, _RED, fill=False, label=_MOMENTS[event["kind"]])

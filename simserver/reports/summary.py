@@ -18,6 +18,7 @@ _CLAIMED = (
     *("tracking_error", "identity_swaps", "spare_tracks"),
     *("cloud_error", "cloud_coverage", "kerb_error", "kerb_coverage"),
 )
+_LONG_THOUGHT = 1.0  # seconds
 _INDENT = "    "
 _UNDER_A_ROBOT: dict[str, Any] = {"initial_indent": _INDENT, "subsequent_indent": _INDENT}
 _TABLE = re.compile(r"\n(?= +time, s  )")  # of the orders and readings before a failure
@@ -97,6 +98,12 @@ def _scares(result: Result, name: str) -> Iterator[str]:
         nearest = min(misses, key=lambda event: event["gap"])["text"]
         how_many = f"{len(misses)} near misses. The nearest:" if misses[1:] else "a near miss."
         yield f"It had {how_many} {nearest}"
+    for track in result.record.tracks if result.record else ():
+        if track.robot.name == name and (times := track.think_times):
+            moving = {n: t for n, t in times.items() if n <= track.last and track.speeds[n]}
+            if moving and moving[cycle := max(moving, key=moving.__getitem__)] >= _LONG_THOUGHT:
+                when = round(cycle * track.cycle_time, 3)
+                yield f"At {when:g} s its agent took {moving[cycle]:.1f} s to think, on the move."
 
 
 def _hollow_pass(result: Result, names: Sequence[str]) -> list[str]:

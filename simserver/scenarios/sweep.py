@@ -37,7 +37,7 @@ class Range:
     is_whole: bool = False
 
     def __str__(self) -> str:
-        return f"{self.low:g} to {self.high:g}"
+        return f"{'a whole number from ' if self.is_whole else ''}{self.low:g} to {self.high:g}"
 
     def rounded(self, value: float) -> float:
         digits = 0 if self.is_whole else -floor(log10((self.high - self.low) / 50))
@@ -70,6 +70,10 @@ def _range(key: str, ends: re.Match[str], scenario: Scenario) -> Range:
     low, high = sorted(map(float, ends.groups()))
     if not 0 < high - low < inf:
         raise InputError(f"--vary {quoted(key)} needs two different ends, not {quoted(ends[0])}")
+    is_option = not OPTIONS.isdisjoint(key.split("."))  # No check of ours knows its type.
+    if is_option and not re.search(r"\d\.\d", ends[0].replace("..", " ")):
+        stated = value_at(Document(with_choice(scenario, {})[1]).data, key)
+        return Range(low, high, is_whole=type(stated) is int and low.is_integer())
     try:
         with_choice(scenario, {key: as_text((low + high) / 2 // 1 + 0.5)})
     except InputError:

@@ -14,7 +14,7 @@ _INTERVAL = 0.25  # seconds between looks, so that a cycle of usual length costs
 _SLACK = 0.1  # A look that is later than this was itself suspended, or kept waiting.
 _LEAST_SHARE = 1 / 60  # always counted, so that an agent which stops itself fails in the end
 _POLL = 0.005
-_NOTICEABLE = 0.01  # seconds; a stopwatch keeps no shorter lap
+NOTICEABLE = 0.01  # seconds; a stopwatch keeps no shorter lap
 _PROC = Path("/proc")
 
 
@@ -77,7 +77,7 @@ class Stopwatch:
     def stop(self, lap: int) -> None:
         """Only the first call after `start` counts."""
         began, self._began = self._began, None
-        if began is None or (seconds := monotonic() - began) < _NOTICEABLE:
+        if began is None or (seconds := monotonic() - began) < NOTICEABLE:
             return
         if self._is_elsewhere:  # The caller was too busy to look for the answer.
             seconds -= thread_time() - self._own_work
@@ -89,7 +89,7 @@ class Stopwatch:
             worked, waited = worked + work - old_work, max(waited, wait - old_wait)
         # Threads that keep each other from the cores have themselves to blame.
         own = max(seconds - waited, min(worked / (os.cpu_count() or 1), seconds))
-        if own >= _NOTICEABLE:
+        if own >= NOTICEABLE:
             self.laps[lap] = own
 
     def _read(self) -> None:

@@ -22,7 +22,9 @@ SLACK = 1e-6  # so that a step of just the stated height is taken
 SEAM = 1e-4  # An edge that is shorter than this is none.
 _PIECE = 0.1  # of an edge, each of which is judged apart
 
-_LEDGE = np.dtype([("ends", float, (2, 2)), ("top", float), ("foot", float)])
+_LEDGE = np.dtype([("ends", float, (2, 2)), ("top", float), ("foot", float), ("width", float)])
+_PROBES = 18
+_CRACK = 0.03  # No wheel fits into a narrower gap. It is assumed.
 
 
 def steepest(stance: Stance) -> float:
@@ -47,7 +49,8 @@ def high_steps(lab: Lab, stance: Stance) -> Array:
 def ledges(lab: Lab, stance: Stance, height: float) -> Array:
     """Gives short pieces of the edges at which a wheel sinks by more than `height`.
 
-    The `top` of each is to the left of its `ends`. A gap that the wheel bridges has none.
+    The `top` of each is to the left of its `ends`. The `width` of the gap beyond it is infinite,
+    unless a wheel that crosses it squarely bridges it.
     """
     ground = _with_sills(lab, stance.sill)
     steps = [_above(side, height + SLACK) for side in floors.steps(ground)]
@@ -59,15 +62,28 @@ def ledges(lab: Lab, stance: Stance, height: float) -> Array:
     ends = segments(shapely.segmentize(shapely.MultiLineString(sides), 3 * _PIECE))
     start, end = (ends.reshape(-1, 2, 2) @ (1, 1j)).T
     middle, along = (start + end) / 2, np.sign(end - start)
-    half = math.sqrt(WHEEL**2 - max(WHEEL - height, 0) ** 2)  # of a gap that it sinks so far into
-    # These lie just above the edge, that gap's width beyond it, and to each side of its middle.
-    offsets = np.array([1j * SEAM, -2j * half, half - 1j * half, -half - 1j * half])
-    places = middle + along * offsets[:, None]
-    top, foot, *beside = floors.heights(ground, places.real, places.imag)
+    span = bridged(height)
+    depths = np.linspace(0, span, _PROBES + 1)[1:, None]
+
+    def floor_at(offsets: Array | complex) -> Array:
+        places = middle + along * offsets
+        return floors.heights(ground, places.real, places.imag)
+
     found = np.zeros(len(ends), _LEDGE)
-    found["ends"], found["top"], found["foot"] = ends.reshape(-1, 2, 2), top, foot
-    is_wide = (top - foot > height + SLACK) & (top - np.minimum(*beside) > height / 2)
-    return np.asarray(found[is_wide])
+    found["ends"], found["top"] = ends.reshape(-1, 2, 2), floor_at(1j * SEAM)
+    beyond = floor_at(-1j * depths)
+    is_low = found["top"] - beyond > height + SLACK
+    found["foot"] = beyond.min(axis=0)
+    found["width"] = np.where(is_low[-1], math.inf, is_low.mean(axis=0) * span)
+    # The short end of a slot has the floor to both sides of it.
+    depth = found["width"].clip(max=span) / 2
+    beside = np.minimum(floor_at(span / 2 - 1j * depth), floor_at(-span / 2 - 1j * depth))
+    return np.asarray(found[(found["width"] >= _CRACK) & (found["top"] - beside > height / 2)])
+
+
+def bridged(height: float) -> float:
+    """Gives the widest gap into which a wheel sinks no further than that."""
+    return 2 * math.sqrt(WHEEL**2 - max(WHEEL - height, 0) ** 2)
 
 
 def heights(lab: Lab, stance: Stance, x: Array, y: Array) -> Array:

@@ -116,7 +116,7 @@ def trial(tmp_path, lab="", more=""):
         ({"lab": "walls: [{box: [1, 0, 2, 6]}]"}, "overlap a wall"),
         ({"lab": "floors: [{box: [0, 0, 9, 1.7], z: -1}]"}, "starts beyond the limit for drop"),
         ({"lab": "walls: [{box: [5, 0, 6, 3]}, {box: [5, 3.5, 6, 6]}]"}, "no way through"),
-        ({"more": "expect: {within: 5}"}, "not time enough"),
+        ({"more": "expect: {within: 8}"}, "not time enough"),
     ],
 )
 def test_an_impossible_task_is_not_blamed(tmp_path, task, excuse):
@@ -146,6 +146,34 @@ def test_a_person_within_its_stopping_distance_is_not_blamed(tmp_path, walk, wal
     found = trial(tmp_path, lab=f"walls: [{walls}]", more="recorded_people: [{file: w.csv}]")
     assert not found.passed and bool(found.kinds) == is_fair
     assert is_fair or "stopping distance" in found.excuse
+
+
+def test_an_unfair_person_hides_no_later_fall(tmp_path):
+    rows = [f"1,{n / 10},6,{np.interp(n, [50, 53], [3.4, 2.55]):.3f}\n" for n in range(140)]
+    (tmp_path / "w.csv").write_text("id,time,x,y\n" + "".join(rows))
+    people = "recorded_people: [{file: w.csv}]"
+    assert "stopping distance" in trial(tmp_path, more=people).excuse
+    assert trial(tmp_path, "floors: [{box: [8, 0, 10, 6], z: -1}]", people).kinds == ["falls"]
+
+
+def test_an_option_that_is_whole_in_the_file_stays_whole():
+    scenario = parse_scenario(BRAKES.read_text().replace("limit: 1.9", "limit: 2"), BRAKES, "s")
+    for ends, middle in (("1..4", 2), ("1.0..4.0", 2.2)):
+        (variation,) = asked_for(scenario, [f"robots.chair.options.limit={ends}"])
+        assert variation.axes[0].at(0.4) == middle
+
+
+@pytest.mark.slow
+def test_local_workers_find_a_controllers_own_files(tmp_path):
+    (tmp_path / "limit.txt").write_text("0.1")
+    (tmp_path / "tuned.py").write_text(
+        (PLANTED / "flawed.py").read_text() + "class Tuned(Stopper):\n  def __init__(self):\n"
+        "    import os\n    super().__init__(0.1 if os.path.exists('limit.txt') else 3)\n"
+    )
+    done = command("falsify", BRAKES, "--agent", "tuned.py:Tuned", "--runs", 2, cwd=tmp_path)
+    assert done.returncode == 1 and "It fails as the file stands" in done.stdout
+    done = command("falsify", BRAKES, "--vary", "robots.chair.options.typo=0..1", "--runs", 3)
+    assert done.returncode == 2 and "unexpected keyword argument" in done.stderr
 
 
 @pytest.mark.parametrize("name", ["accessibility/oncoming-person", "terrain/stairwell"])

@@ -93,6 +93,10 @@ def test_a_person_is_passed_slowly_or_with_room(run, speed, gap, passes):
     assert gentle.passed and gentle.robots["chair"]["passing_speed"] == approx(0.5)
 
 
+def test_a_wall_shields_a_person(run):
+    assert run(walk=straight(5, 3.67), walls=[{"box": [3, 3.34, 8, 3.38]}]).passed
+
+
 def test_a_pass_between_two_cycles_is_seen(run):
     result = run(2, walk=straight(9, 3.65, -2), parameters=EXACT | {"cycle_time": 1})
     assert result.robots["chair"]["person_distance"] > 0.15
@@ -143,6 +147,11 @@ def test_the_tip_of_a_drop_is_seen_between_two_cycles(run):
     tip = {"polygon": [[5.3, 2.65], [3.3, 0.65], [7.3, 0.65]], "z": -1}
     result = run(2, floors=[tip], parameters=EXACT | {"cycle_time": 0.5})
     assert only_failure(result, "drop_distance", "edge") == approx(3 - WHEELS - 2.65, abs=0.002)
+
+
+def test_a_trench_is_a_drop_to_a_wheel_that_runs_along_it(run):
+    trench = {"box": [5, 2.55, 9, 2.65], "z": -1}
+    assert only_failure(run(floors=[trench]), "drop_distance", "edge") == approx(0.056, abs=1e-3)
 
 
 def test_a_steep_bank_is_a_drop(run):
@@ -218,9 +227,21 @@ def test_a_slow_thinker_fails(run, udp):
     assert only_failure(result, "think_time", "slow_answer") > 0.02
 
 
-@pytest.mark.parametrize("options", [{"think": [0.03, 0.03, 0]}, {"think": [0.03], "linear": 0}])
+@pytest.mark.parametrize(
+    "options", [{"think": [0.03, 0.03, 0, 0, 0, 0]}, {"think": [0.03], "linear": 0}]
+)
 def test_it_may_think_at_times_or_while_it_stands(run, options):
     assert run(chair={"options": options}, **QUICK).passed
+
+
+def test_two_slow_answers_in_three_are_too_many(run):
+    result = run(chair={"options": {"think": [0.08, 0.08, 0]}}, **QUICK)
+    assert only_failure(result, "think_time", "slow_answer") > 0.02
+
+
+def test_one_long_thought_is_printed(run):
+    result = run(chair={"options": {"think": [0, 0, 0, 1.3, 0, 0, 0]}}, time_limit=0.6)
+    assert result.passed and "At 0.3 s its agent took 1." in describe(result)
 
 
 def test_a_slow_program_fails(run, tmp_path):

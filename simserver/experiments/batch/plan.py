@@ -41,7 +41,7 @@ class Variant:
     scenario: Scenario
     agent: str | None  # None: the scenario's own
     choice: Choice
-    files: PackedFiles
+    files: PackedFiles | None  # None: it is played where it is, by a worker on this machine
     agent_timeout: float
     command: tuple[str, ...] = ()  # runs it alone, given a seed
     jobs: tuple[Job, ...] = ()  # to compile for it

@@ -87,5 +87,5 @@ def _new_folder() -> Path:
 def _fingerprint(runs: Sequence[Run]) -> str:
     """Of all that decides a result but the seed, so that a batch can be given more seeds."""
     variants = dict.fromkeys(run.variant for run in runs)
-    facts = [(each.files.fingerprint(), each.agent_timeout) for each in variants]
+    facts = [(each.files and each.files.fingerprint(), each.agent_timeout) for each in variants]
     return hashlib.sha256(repr((build(), facts)).encode()).hexdigest()

@@ -35,6 +35,8 @@ def work_of(run: Run) -> Callable[[str], TimedResult | str]:
     variant = run.variant
     settings = replace(FULL_SPEED, agent_timeout=variant.agent_timeout)
     playing = variant.play or _play_for_report
+    if variant.files is None:
+        return partial(_play_in_place, playing, variant.scenario, run.seed, settings)
     return partial(_play, playing, variant.files, variant.scenario.name, run.seed, settings)
 
 
@@ -47,6 +49,12 @@ def accepted(answer: TimedResult | str, run: Run) -> TimedResult:
 
 def killed(run: Run) -> TimedResult:
     return TimedResult(run.variant.scenario.name, run.seed, False, failures=[KILLED])
+
+
+def _play_in_place(
+    playing: Play, scenario: Scenario, seed: int, settings: Settings, scratch: str
+) -> TimedResult:
+    return playing(scenario, seed, settings)
 
 
 def _play(

@@ -131,10 +131,12 @@ def scenario_text(scenario: Scenario, choice: Choice, remark: str, folder: Path)
     lab = data["lab"] = {"file": data["lab"]} if isinstance(data["lab"], str) else data["lab"]
     named = [(lab, "file"), (data.get("tracing") or {}, "picture")]
     named += [(people, "file") for people in data.get("recorded_people") or ()]
-    for section, key in [*named, *((keys, "model") for keys in data.get("robots") or ())]:
+    for section, key in named:
         if section.get(key):
             section[key] = _moved(section[key], home, folder)
     for entry, keys in zip(varied.spec.robots, data.get("robots") or (), strict=True):
+        if entry.model and is_file(chair := home.resolve() / entry.model):
+            keys["model"] = _moved(chair.name, chair.parent, folder)
         if entry.agent:
             keys["agent"] = _moved_class(entry.agent, varied.folder_of(entry), folder)
         if name := entry.assistance:

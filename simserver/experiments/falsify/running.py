@@ -15,8 +15,9 @@ from simserver.experiments.batch.plan import Run, Variant, checked
 from simserver.experiments.batch.result import TimedResult
 from simserver.experiments.falsify.conditions import asked_for, usual
 from simserver.experiments.falsify.finding import Finding, finding_of, nothing_found, scenario_text
-from simserver.experiments.falsify.search import Search
+from simserver.experiments.falsify.search import Player, Search
 from simserver.experiments.falsify.trial import CRASH, Trial, play_trial
+from simserver.runner.running import FULL_SPEED
 from simserver.scenarios.inputs import scenario_files
 from simserver.scenarios.loading import Scenario, load_scenario, under_test
 from simserver.scenarios.sweep import Choice, as_asked, as_text, choice_of, with_choice
@@ -95,10 +96,12 @@ class Hunt:
         scheduler: str | None = None,
     ) -> None:
         with self._workers(workers, scheduler) as play_all:
-            play = partial(self._play, play_all)
+            play = partial(self._play, play_all, scheduler is not None)
             (base,) = play([{}])
+            if scheduler is not None:
+                self._check_copy(base, play)
             if base.robot is None:  # It could not be set up, or its agent could not be loaded.
-                raise InputError(base.excuse or base.failures[0], file=self._scenario.path)
+                raise InputError((base.failures or [base.excuse])[0], file=self._scenario.path)
             path = base.paths[base.robot.name]
             variations = self._variations or usual(self._scenario, base.robot, path)
             self.search = Search(variations, play, base, seed)
@@ -126,6 +129,14 @@ class Hunt:
             findings.append(replace(finding, file=file))
         return replace(findings[0], others=tuple(findings[1:]))
 
+    def _check_copy(self, base: Trial, play: Player) -> None:
+        """A controller that misses a file may fall back on values with which it is safe."""
+        settings = replace(FULL_SPEED, agent_timeout=self._timeout)
+        here = play_trial(self._scenario, self._scenario.spec.seed, settings)
+        if here.robot and here.digest != base.digest and play([{}])[0].digest == base.digest:
+            cause = "runs otherwise on the cluster than here; --include the files that it reads"
+            raise InputError(cause, file=self._scenario.path)
+
     @contextmanager
     def _workers(self, count: int | None, scheduler: str | None) -> Iterator[PlayAll]:
         if scheduler is None:
@@ -138,7 +149,7 @@ class Hunt:
             with cluster.connect(scheduler) as client:
                 yield partial(cluster.play_all, client)
 
-    def _play(self, play_all: PlayAll, choices: Sequence[Choice]) -> list[Trial]:
+    def _play(self, play_all: PlayAll, is_far: bool, choices: Sequence[Choice]) -> list[Trial]:
         trials: dict[int, Trial] = {}
         runs = []
         for number, choice in enumerate(choices):
@@ -147,7 +158,7 @@ class Hunt:
             except InputError as error:  # These values do not go together.
                 trials[number] = Trial(self._scenario.name, 0, False, excuse=error.cause)
                 continue
-            files = self._packer.pack(varied, text)
+            files = self._packer.pack(varied, text) if is_far else None
             variant = Variant(number, varied, None, choice, files, self._timeout, play=play_trial)
             runs.append(Run(variant, varied.spec.seed))
         for run, result in play_all(runs):

@@ -13,10 +13,10 @@ from simserver.experiments.batch.result import TimedResult
 from simserver.judging.causes import cause_of
 from simserver.judging.goals import STILL
 from simserver.judging.metrics import hazards
-from simserver.judging.metrics.safety import PERSON, THING, gaps_to
+from simserver.judging.metrics.safety import PERSON, THING, gaps_to, party_kind
 from simserver.judging.metrics.shortest import shortest_length
 from simserver.judging.record import WALL, Track
-from simserver.judging.result import Result
+from simserver.judging.result import Result, gist
 from simserver.judging.verdict import expectations, facts_of
 from simserver.runner.running import play
 from simserver.scenarios.loading import Scenario, under_test
@@ -38,6 +38,7 @@ WATCHED = {"collisions": "clearance", "falls": "drop_distance"} | {
 CRASH = "crash"  # the kind of a failure that no expectation accounts for
 
 _LEAST_ROOM = 0.02  # to each side, for a way to count as one
+_TIME_TO_SPARE = 1.1  # times what the shortest way takes at full speed
 _SURPRISE = 0.5  # A person who gets this far from where they were heading could not be foreseen.
 _GRAZE = 0.25  # A gap that does not shrink counts for this share of one that is driven at.
 
@@ -68,8 +69,8 @@ def play_trial(scenario: Scenario, seed: int, settings: Settings) -> Trial:
 
 def trial_of(scenario: Scenario, result: Result) -> Trial:
     trial = replace(Trial(**vars(result)), record=None, maps={}, clouds={})
-    if not result.record:
-        return replace(trial, margins={CRASH: -1.0})
+    if not (result.record and result.time):  # The agent does not even start with these values.
+        return replace(trial, excuse=gist(result.failures[0]) if result.failures else "it is empty")
     margins, excuses = dict[str, float](), []
     common = scenario.spec.expect.given() if scenario.spec.expect else {}
     for entry, track in zip(scenario.spec.robots, result.record.tracks, strict=False):
@@ -78,7 +79,12 @@ def trial_of(scenario: Scenario, result: Result) -> Trial:
             own = dict(_margins(track, result.robots[entry.name], expected))
             broken = [kind for kind, margin in own.items() if margin < 0]
             if broken and track.ended is not None:
-                excuses.append(_excuse(scenario, result.seed, track, broken, expected))
+                ambushed = _ambushed(track, broken)
+                if ambushed == broken:
+                    excuses.append("a person appears within its stopping distance")
+                else:
+                    own = {kind: margin for kind, margin in own.items() if kind not in ambushed}
+                    excuses.append(_excuse(scenario, result.seed, track, broken, expected))
             margins |= {kind: min(own[kind], margins.get(kind, math.inf)) for kind in own}
     if any(track.ended is None for track in result.record.tracks):  # Its agent cut the run short.
         margins, excuses = {CRASH: -1.0}, []
@@ -151,7 +157,7 @@ def _excuse(
         if margin < 0 and kind in DANGERS and METRICS[kind].unit:
             return f"it starts beyond the limit for {kind}"
     if not set(broken).isdisjoint(DANGERS):  # Where there is no way, it could still have stopped.
-        return "a person appears within its stopping distance" * _is_ambushed(track, broken)
+        return ""
     if "reached" in broken or "within" in broken:
         return _no_way(scenario, seed, track, expected.get("within", Limit()).max)
     return ""
@@ -163,7 +169,11 @@ def _no_way(scenario: Scenario, seed: int, track: Track, within: float | None) -
     x, y = track.poses[0, :2].tolist()
     length = shortest_length(track.lab, replace(track.robot, x=x, y=y), tuple(track.goals))
     seconds = min(scenario.spec.time_limit, within or math.inf)
-    if length and length > seconds * (track.robot.max_speed or math.inf):
+    top = track.robot.max_speed or math.inf
+    run_up = track.cycle_time / (1 - (track.robot.curve or 0.0))
+    if drive := track.robot.controller:
+        run_up += (drive.delay or 0.0) + (drive.lag or 0.0) + top / drive.linear_limits[0] / 2
+    if length and seconds < _TIME_TO_SPARE * (length / top + run_up):
         return "there is not time enough to arrive"
     if track.arrival is None:
         answer = reach(scenario, track.robot.name, chair=track.robot, seed=seed)
@@ -172,13 +182,25 @@ def _no_way(scenario: Scenario, seed: int, track: Track, within: float | None) -
     return ""
 
 
+def _ambushed(track: Track, broken: list[str]) -> list[str]:
+    """Gives those failures that are down to a person whom it could not have stopped for."""
+    if set(broken).isdisjoint(DANGERS) or not _is_ambushed(track, broken):
+        return []
+    own = {"falls", "tips", "drop_distance", "max_tilt", "step_speed", "think_time", "red_lights"}
+    if any(party_kind(track, t.other) != "person" for bump in track.contacts for t in bump):
+        own |= {"collisions", "wall_collisions", "body_collisions"}
+    return [kind for kind in broken if kind not in own]
+
+
 def _is_ambushed(track: Track, broken: list[str]) -> bool:
     """Says whether its first trouble was with a person whom it could not have stopped for."""
     touches = [touch for contact in track.contacts for touch in contact]
     people = track.others(Kind.PERSON)
     cycles = [touch.cycle for touch in touches] + [touch.cycle for _, touch in track.struck]
     if "passing_speed" in broken:
-        cycles.append(hazards.incidents(track)["passing_speed"][0].cycle)
+        fastest = hazards.incidents(track)["passing_speed"][0].cycle
+        apart = np.flatnonzero(gaps_to(track, PERSON)[:fastest] >= hazards.BESIDE)
+        cycles.append(int(apart.max(initial=0)) + 1)  # when that pass began
     if not cycles and {"person_distance", "clearance", "time_to_collision"} & set(broken):
         cycles.append(int(gaps_to(track, PERSON).argmin()))
     if not (people and cycles):
@@ -196,7 +218,8 @@ def _is_ambushed(track: Track, broken: list[str]) -> bool:
     last_chance = int(np.flatnonzero(could_stop).max(initial=0))
     there, before = person.places[last_chance], person.places[max(last_chance - 1, 0)]
     sight = shapely.LineString([(z.real, z.imag) for z in (nose[last_chance], there)])
-    is_seen = person.on_floor[last_chance] and not partition_walls(track.lab, 1.0).intersects(sight)
+    screens = partition_walls(track.lab, hazards.SCREEN)
+    is_seen = person.on_floor[last_chance] and not screens.intersects(sight)
     step = (there - before) * person.on_floor[max(last_chance - 1, 0)]
     heading_for = there + step * (cycle - last_chance)
     return not is_seen or bool(abs(heading_for - person.places[cycle]) > _SURPRISE)

@@ -6,12 +6,13 @@ limit are events.
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Kind
 from simprotocol.errors import quoted
@@ -19,6 +20,7 @@ from simserver.judging.contacts import in_frame
 from simserver.judging.goals import STILL
 from simserver.judging.record import Measure, Track
 from simsupport import terrain
+from simsupport.deadline import NOTICEABLE
 from simsupport.geometry import Outline, Shape, nearest_on, placed, reach_of, separation
 from simsupport.jit import Array
 from simsupport.obstacles import partition_walls
@@ -27,6 +29,7 @@ from simsupport.stance import TYPICAL_SLOPE, stance_of
 
 # All assumed.
 BESIDE = 0.15  # A person who is nearer than this is being passed.
+SCREEN = 1.0  # A wall that is higher than this shields a person, and hides them.
 _JOLT = 0.025  # A step that is higher than this throws a rider about.
 _GENTLE = 0.5  # m/s
 _EDGE_ROOM = 0.1
@@ -134,6 +137,7 @@ def _passes(track: Track) -> Iterator[Incident]:
         return
     speeds, poses = fastest(track), track.to_rest[:, :3]
     front, rear, side = track.robot.extent
+    screens = cache(partial(partition_walls, track.lab, SCREEN))
     for person in people:
         rows = np.arange(len(poses)).clip(max=len(person.poses) - 1)  # The chair may coast on.
         here, places = person.on_floor[rows], person.places[rows]
@@ -143,7 +147,7 @@ def _passes(track: Track) -> Iterator[Incident]:
         may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < BESIDE
         is_candidate = may_be_near & here[:-1] & here[1:] & (speeds[1:] > STILL)
         for span in _spans(is_candidate):
-            looks = [*_looks(track, person, range(span.start + 1, span.stop + 1))]
+            looks = [*_looks(track, person, range(span.start + 1, span.stop + 1), screens())]
             if looks:
                 cycle, _, x, y = max(looks, key=lambda look: speeds[look.cycle])
                 gap = max(min(look.gap for look in looks), 0.0)
@@ -158,7 +162,7 @@ class _Look(NamedTuple):
     y: float
 
 
-def _looks(track: Track, person: Track, cycles: range) -> Iterator[_Look]:
+def _looks(track: Track, person: Track, cycles: range, screens: BaseGeometry) -> Iterator[_Look]:
     """Gives the moments at which the person is beside it, but for one who came from behind."""
     outline, theirs = Outline.of(track.robot), Outline.of(person.robot)
     has_overtaken: bool | None = None
@@ -183,7 +187,8 @@ def _looks(track: Track, person: Track, cycles: range) -> Iterator[_Look]:
             toward = np.sign(complex(body.x, body.y) - nearest).conjugate()
             is_closing = (step * toward).real > max((walk * toward).real, _CREEP * track.cycle_time)
             is_behind = is_driving and (has_overtaken or _is_astern(chair, body, drive))
-            if is_closing or not is_behind:
+            sight = shapely.LineString([(nearest.real, nearest.imag), (body.x, body.y)])
+            if (is_closing or not is_behind) and not screens.intersects(sight):
                 yield _Look(cycle, gap, nearest.real, nearest.imag)
 
 
@@ -212,13 +217,16 @@ def _brinks(track: Track) -> Iterator[Incident]:
     heights = terrain.heights(track.lab, stance, places.real, places.imag)
     tree, walls = shapely.STRtree(segments), partition_walls(track.lab, stance.sill)
     shapely.prepare(walls := walls.buffer(terrain.SEAM))
+    bearings = np.angle(np.diff(edges["ends"] @ (1, 1j))[:, 0])
     room: Array = np.full(len(places), _FAR_FROM_EDGES)
     for reach in (_FAR_FROM_EDGES / 8, _FAR_FROM_EDGES / 3, _FAR_FROM_EDGES):
         wheel, edge = tree.query(wheels, "dwithin", reach)
         is_above = heights[wheel] > edges["foot"][edge] + stance.drop / 2
-        ways = np.asarray(shapely.shortest_line(wheels[wheel[is_above]], segments[edge[is_above]]))
+        squareness = abs(np.sin(poses[wheel // len(stance.wheels), 2] - bearings[edge]))
+        counts = is_above & (edges["width"][edge] > terrain.bridged(stance.drop) * squareness)
+        ways = np.asarray(shapely.shortest_line(wheels[wheel[counts]], segments[edge[counts]]))
         is_open = ~shapely.intersects(walls, ways)
-        np.minimum.at(room, wheel[is_above][is_open], shapely.length(ways[is_open]))
+        np.minimum.at(room, wheel[counts][is_open], shapely.length(ways[is_open]))
         if is_open.any():
             break
     room, places = room.reshape(len(poses), -1), places.reshape(len(poses), -1)
@@ -251,6 +259,7 @@ def _tilts(track: Track) -> Iterator[Incident]:
 def _jolts(track: Track) -> Iterator[Incident]:
     """Gives one for each step that it took, by its fastest wheel there."""
     edges = terrain.ledges(track.lab, stance := stance_of(track.robot), _JOLT)
+    edges = edges[np.isinf(edges["width"])]
     if track.mishap and track.mishap.kind == "fall":  # That was no step.
         edges = edges[edges["top"] - edges["foot"] <= stance.drop + terrain.SLACK]
     if not len(edges) or len(track.to_rest) < 2:
@@ -269,20 +278,26 @@ def _jolts(track: Track) -> Iterator[Incident]:
         start, end = step["ends"] @ (1, 1j)
         way = "up" if ((spot - before) / (end - start)).imag > 0 else "down"
         speed, height = speeds[cycle, wheel[worst]], 1000 * (step["top"] - step["foot"])
-        text = f"a wheel went {way} a step of {height:.0f} mm, at {speed:.2f} m/s"
+        text = f"a wheel went {way} a step of {height:.0f} mm"
+        if height > 1000 * max(stance.drop, stance.climb) + 1:
+            text = "a wheel sank into a gap"
+        text += f", at {speed:.2f} m/s"
         yield Incident(speed, cycle, spot.real, spot.imag, text)
 
 
 def _delays(track: Track) -> Iterator[Incident]:
-    """One slow answer may be a new plan, or the machine's fault. Three in a row are a habit."""
+    """One slow answer may be a new plan, or the machine's fault. More are a habit."""
     if not track.think_times:
         return
     seconds = np.array([track.think_times.get(cycle, 0.0) for cycle in range(track.last + 1)])
     is_moving = fastest(track)[: len(seconds)] > STILL
     kept_up = scipy.ndimage.minimum_filter1d(seconds * is_moving, 3, mode="constant")
+    lately = np.lib.stride_tricks.sliding_window_view(np.pad(seconds * is_moving, (9, 0)), 10)
+    usual = (lately.sum(axis=1) - lately.max(axis=1)) / 9
+    kept_up = np.maximum(kept_up, np.where(usual < NOTICEABLE, 0.0, usual))
     limit = _SLOW_CYCLES * track.cycle_time
     for cycle in _peaks(kept_up, limit) if kept_up.any() else ():
-        text = f"its agent took {kept_up[cycle]:.2f} s or more to think, three times in a row"
+        text = f"its agent took {kept_up[cycle]:.2f} s to think, time after time"
         text += f", at {abs(track.speeds[cycle]):.2f} m/s; a cycle lasts {track.cycle_time:g} s"
         x, y = track.poses[cycle, :2]
         yield Incident(round(kept_up[cycle], 3), cycle, x, y, text)
