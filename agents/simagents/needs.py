@@ -38,9 +38,8 @@ _NEEDS = {
     "on-call": ("the GPS, or a laser and encoders", "cones or a laser", "a radio"),
     "caller": ("a radio",),
     "window": ("the GPS", "goals", "a laser"),
-    "joystick": ("goals",),
     **dict.fromkeys(
-        ("joystick-rider", "head-array", "sip-and-puff", "scanning-switch"), ("the GPS", "goals")
+        ("joystick", "joystick-rider", "head-array", "sip-and-puff", "scanning-switch"), ("goals",)
     ),
     "wander": ("cones",),
     "fleet": ("the GPS", "goals", "a detector", "a radio"),

@@ -10,7 +10,7 @@ robots:
     agent: joystick-rider
     hardware:
       merge: false
-      drift: 0  # A rider goes by eye, and the chair's readings stand for the eyes.
+      drift: 0
       dropouts: 0
       localize: false
       obstacles:

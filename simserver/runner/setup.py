@@ -13,6 +13,7 @@ from simagents.chairfile import load_model
 from simagents.chairs import INTELLWHEELS, warn_of_curve
 from simagents.claims import Claims, with_arrays
 from simagents.hardware.modes import OnChair
+from simagents.riders.eyes import Sighted
 from simagents.shared import Assistance, Assisted
 from simprotocol import Agent, BodyType, Briefing, InputError, Kind, Parameters, Robot
 from simprotocol.errors import advice, printable, quoted
@@ -22,6 +23,7 @@ from simserver.engine.sensors.sensor_set import sensors_of
 from simserver.engine.simulation import Simulation
 from simserver.runner.crowd import WalkingCrowd
 from simserver.runner.emulator import EmulatedChair, SteppedChair
+from simserver.runner.eyes import TrueEyes
 from simserver.runner.recorded import RecordedCrowd
 from simserver.runner.supervision import STARTUP, Supervised, Supervisor
 from simserver.scenarios.imperfections import actual_body, check_fault
@@ -154,6 +156,8 @@ class Setup:
                 participant.chair = EmulatedChair(
                     world, participant.robot, briefing.seed, hardware.drift, hardware.dropouts
                 )
+        if isinstance(agent, Sighted) and (entry.agent or "").lower() in BUNDLED and not self._dry:
+            agent.eyes = self._eyes(participant)
         if agent:
             participant.report = getattr(agent, "report", None)
             agent = Adapted(agent, briefing.robot)
@@ -166,6 +170,16 @@ class Setup:
                 agent = OnChair(agent, chair, hardware.merge, hardware.localize)
             blaming = partial(self.blaming, participant.id - 1, "agent")
             participant.agent = Supervised(agent, self._supervisor, blaming)
+
+    def _eyes(self, participant: Participant) -> TrueEyes:
+        """On an emulated chair they see the real obstacles, and any that are merged in."""
+        data, hardware = self.simulation.data, participant.entry.hardware
+        briefing, lab = participant.briefing, data.world.lab
+        if not (hardware and participant.chair):
+            return TrueEyes(briefing, lab, data, data)
+        walls = lab.walls if hardware.merge else briefing.lab.walls
+        lab = replace(lab, walls=(*walls, *hardware.obstacles))
+        return TrueEyes(briefing, lab, participant.chair.data, data if hardware.merge else None)
 
     def _agent(self, entry: Entry) -> Agent | None:
         if entry.agent is None or entry.is_remote:

@@ -7,13 +7,14 @@ from dataclasses import replace
 from simagents.chairs import INTELLWHEELS
 from simagents.navigation.goals import Goals
 from simagents.perception.estimator import PoseEstimator, clamp
+from simagents.riders.eyes import Sighted
 from simprotocol import Actions, Briefing, Measures
 
 _MEMORY = 1.0  # seconds for which a slip of the hand lasts
 _STUCK, _BACKING = 3.0, 2.0  # seconds until it pulls back, and for how long
 
 
-class Joystick:
+class Joystick(Sighted):
     """Aims at each goal, blind to obstacles. `shake` is the deviation of its turn, in rad/s."""
 
     registration = INTELLWHEELS
@@ -31,6 +32,8 @@ class Joystick:
     def act(self, measures: Measures) -> Actions:
         estimator = self._estimator
         estimator.update(measures)
+        if self.eyes:
+            estimator.pose = self.eyes.pose()
         self._goals.update(estimator.pose, measures.time)
         if not (goal := self._goals.current):
             self._headway = measures.time * estimator.cycle_time, estimator.pose[:2]

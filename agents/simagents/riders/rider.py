@@ -12,6 +12,7 @@ from simagents.chairs import INTELLWHEELS
 from simagents.navigation.sightings import SENSE_OF_ROOM
 from simagents.perception.estimator import PoseEstimator
 from simagents.perception.prediction import Place
+from simagents.riders.eyes import ConeSight, Sighted
 from simagents.riders.route import SEARCH, Aim, Route
 from simprotocol import Actions, Briefing, Draw, InputError, Measures
 from simprotocol.messages.actions import wheel_inputs
@@ -31,7 +32,7 @@ _TICK = 1e-9
 _STUCK = Draw(text="the rider sees no way on with 3 cm to spare on each side")
 
 
-class Rider:
+class Rider(Sighted):
     """A subclass is a device. It gives `decide`, and may add to `reset` and `deflect`.
 
     A rider knows their chair and their own delay, so they judge by where it would come to rest if
@@ -57,9 +58,10 @@ class Rider:
         return speeds[0] / (top if speeds[0] > 0 else reverse or top), speeds[1] / turn
 
     def prepare(self, briefing: Briefing) -> None:
-        if not briefing.parameters.gps:
-            raise InputError("a rider needs the GPS, which stands for seeing where the chair is")
+        if not (self.eyes or briefing.parameters.gps):
+            raise InputError("outside a scenario a rider needs the GPS, which stands for its eyes")
         self._estimator, self._route = PoseEstimator(briefing), Route(briefing)
+        self._sight = self.eyes or ConeSight(briefing)
         self._random = random.Random(briefing.seed)
         self._pending = deque[tuple[float, Speeds]]()  # decisions, and when each takes effect
         self._decided = self._held = STILL
@@ -70,12 +72,12 @@ class Rider:
     def act(self, measures: Measures) -> Actions:
         estimator = self._estimator
         now = measures.time * estimator.cycle_time
-        estimator.update(measures)
-        self._route.look(estimator.pose, measures)
+        self._look(measures)
         self._watch_headway()
         if now + _TICK >= self._next_glance:
             self._next_glance = (math.floor((now + _TICK) / GLANCE) + 1) * GLANCE
-            speeds = self.decide(self._route.aim(self._resting_pose(now)), now)
+            aim = self._route.aim(self._resting_pose(now), self._sight.things())
+            speeds = self.decide(aim, now)
             if speeds != self._decided:
                 delay = self._reaction * max(self._random.gauss(1, self._jitter), 0.0)
                 self._pending.append((now + delay - estimator.cycle_time / 2, speeds))
@@ -84,6 +86,17 @@ class Rider:
             self._held = self._pending.popleft()[1]
         forward, side = (max(-1.0, min(part, 1.0)) for part in self.deflect(self._held, now))
         return estimator.note(Actions(joy_forward=forward, joy_side=side, draw=self._remark()))
+
+    def _look(self, measures: Measures) -> None:
+        estimator, sight = self._estimator, self._sight
+        estimator.update(measures)
+        if isinstance(sight, ConeSight):
+            sight.update(estimator.pose, measures)
+            if self._route.is_stuck:
+                sight.forget()
+        else:
+            estimator.pose = sight.pose()
+        self._route.look(estimator.pose, measures.time)
 
     def _remark(self) -> tuple[Draw, ...] | None:
         """A verdict quotes it, and the viewer shows it. None leaves the last one standing."""

@@ -12,14 +12,13 @@ from simagents.navigation.clearance import ROOMY, least_room
 from simagents.navigation.goals import Goals
 from simagents.navigation.pose_search import GEAR, Effort, Style, find_path
 from simagents.navigation.route import cost_at, find_route
-from simagents.navigation.sightings import Sightings
-from simagents.perception.edges import DOUBTFUL, Edges, dots
+from simagents.perception.edges import NO_EDGES, Edges
 from simagents.perception.known_map import KnownMap
 from simagents.perception.prediction import Place, advanced
-from simprotocol import Briefing, Goal, Lab, Measures, Parameters
+from simprotocol import Briefing, Goal, Lab, Parameters
 from simsupport.geometry import Outline, reach_of, wrap
 from simsupport.jit import Array
-from simsupport.raster import FAR, obstacle_distances
+from simsupport.raster import FAR
 
 _STEP, _TURN = 0.12, math.radians(7.5)
 _ON_THE_SPOT = [(0, turn, 0.6) for turn in (-1, 1)]  # advance, turn and cost
@@ -69,16 +68,14 @@ class Route:
         self._goals, self._cycle_time = Goals(briefing, 1.15), briefing.parameters.cycle_time
         lab, robot = briefing.lab, briefing.robot
         self._outline, self._map = Outline.of(robot), KnownMap(lab, robot)
-        self._sightings = Sightings(briefing, obstacle_distances(lab, robot))
         self._start_anew()
 
-    def look(self, pose: Place, measures: Measures) -> None:
+    def look(self, pose: Place, cycle: int) -> None:
         """Call it each cycle."""
-        self._now = measures.time * self._cycle_time
-        self._sightings.update(pose, measures, self._now)
+        self._now = cycle * self._cycle_time
         if self._map.is_falsely_met(self._goals.current, pose):
             return
-        if self._goals.update(pose, measures.time):
+        if self._goals.update(pose, cycle):
             self._start_anew()
 
     def back_off(self, pose: Place, gear: float) -> None:
@@ -86,13 +83,11 @@ class Route:
         self._path = np.array([(*advanced(pose, gear * _BACK_OFF, 0), gear)])
         self._is_backing_off = True
 
-    def aim(self, pose: Place) -> Aim:
+    def aim(self, pose: Place, seen: Edges) -> Aim:
         """What is left to do from that pose. All is 0 when it is time to stand."""
         if not (goal := self._goals.current):
             return Aim()
-        x, y, _ = advanced(pose, self._outline.ahead, 0)
-        sure, doubtful = self._sightings.sure_and_doubtful(x, y, math.hypot(*self._outline[1:]))
-        self._seen = Edges.of(np.vstack([dots(sure), dots(doubtful, DOUBTFUL)]))
+        self._seen = seen
         while len(self._path) and _has_passed(pose, self._path):
             self._path = self._path[1:]
         self._is_backing_off &= bool(len(self._path))
@@ -138,7 +133,6 @@ class Route:
             return
         self.is_stuck = not len(path)
         self._planned_at += 2 * _THINKING  # There is no way now; one may open.
-        self._sightings.forget(before=self._now - 5)
 
     def _search(self, pose: Sequence[float], goal: Goal) -> Array | None:
         """Gives the next poses on the way from that one, if there is a way."""
@@ -180,8 +174,8 @@ def _rehearse() -> None:
     """Compiles the kernels before a clock runs."""
     route = Route(Briefing(INTELLWHEELS, Parameters(), Lab(4, 2), (Goal(3, 1),)))
     pose = 1.0, 1.0, 0.0
-    route.look(pose, Measures(0))
-    route.aim(pose)
+    route.look(pose, 0)
+    route.aim(pose, NO_EDGES)
 
 
 SEARCH = (_rehearse,)

@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 from itertools import groupby, pairwise
 from pathlib import Path
 
@@ -9,13 +10,18 @@ from pytest import approx
 
 from simagents.catalog import make_agent
 from simagents.chairs import INTELLWHEELS
+from simagents.perception.edges import NO_EDGES
 from simagents.riders.route import Route
 from simagents.riders.tremor import Tremor
-from simprotocol import Briefing, Goal, InputError, Lab, Measures, Parameters
+from simprotocol import Briefing, Goal, InputError, Lab, Parameters, Wall
 from simserver.reports.summary import describe
+from simserver.runner.eyes import TrueEyes
 from simserver.runner.running import play
 from simserver.scenarios.loading import driven_by, load_scenario, parse_scenario
 from simserver.scenarios.sweep import with_choice
+from simserver.server.requests import brief
+from tests.agents.floor import Floor
+from tests.helpers import room
 
 RIDERS = "joystick-rider", "head-array", "sip-and-puff", "scanning-switch"
 
@@ -85,9 +91,9 @@ def test_a_rider_heads_for_the_kerb_cut_and_gets_their_knees_under_a_table(cours
 
 def test_a_turn_on_the_spot_goes_the_planned_way_round_even_if_that_is_the_longer():
     route, pose = Route(Briefing(INTELLWHEELS, Parameters(), Lab(9, 9), (Goal(1, 1),))), (5, 5, 0)
-    route.look(pose, Measures(0))
+    route.look(pose, 0)
     route._path = np.array([(5, 5, -0.13 * n, 0) for n in range(1, 31)])
-    assert route.aim(pose).turn == approx(-3.9)
+    assert route.aim(pose, NO_EDGES).turn == approx(-3.9)
 
 
 def test_the_seed_decides_the_ride():
@@ -125,3 +131,48 @@ def test_a_rider_who_sees_no_way_says_so(door, is_stuck):
     text = json.dumps({"version": 1, "lab": lab, "time_limit": 5, "robots": [chair]})
     said = describe(play(parse_scenario(text, Path("door.yaml"), "door")), width=999)
     assert ("the rider sees no way on" in said) == is_stuck
+
+
+def past_a_box(rider, udp=False, **keys):
+    chair = {"name": "chair", "agent": rider, "start": [1, 1.5, 0], "goals": [[5, 1.5]]} | keys
+    lab, box = {"width": 6, "height": 3}, {"box": [3, 1.2, 3.4, 1.8]}
+    text = json.dumps({"version": 1, "lab": lab, "obstacles": [box], "robots": [chair]})
+    return play(parse_scenario(text, Path("box.yaml"), "box"), udp=udp)
+
+
+@pytest.mark.parametrize("rider", ["head-array", "joystick"])
+def test_no_fault_of_the_chairs_sensors_changes_a_ride(rider):
+    faults = [{"sensor": "cones", "kind": "silent"}, {"sensor": "gps", "kind": "frozen"}]
+    sound, faulty = past_a_box(rider), past_a_box(rider, faults=faults, sensor_faults=True)
+    assert sticks(sound) == sticks(faulty) and sound.digest == faulty.digest
+    assert sound.passed == (rider == "head-array")
+
+
+def test_a_rider_sees_the_same_over_udp():
+    assert past_a_box("head-array", udp=True).digest == past_a_box("head-array").digest
+
+
+def test_a_rider_on_an_emulated_chair_sees_what_is_real_however_its_wheels_drift():
+    hardware = {"drift": 0.03, "localize": False, "obstacles": [{"box": [4.2, 0, 4.4, 0.9]}]}
+    assert past_a_box("head-array", hardware=hardware).passed
+
+
+def test_a_rider_does_not_see_through_a_wall():
+    screen, near, hidden = (
+        Wall.box(3, 0, 3.1, 2),
+        Wall.box(2, 2.5, 2.2, 2.7),
+        Wall.box(4, 1, 4.2, 1.2),
+    )
+    simulation = room(screen, near, hidden, size=6)
+    id = simulation.add(replace(INTELLWHEELS, x=1, y=1, heading=0))
+    lab = simulation.world.lab
+    briefing = replace(brief(simulation.data, id), lab=replace(lab, walls=(screen,)))
+    rows = TrueEyes(briefing, lab, simulation.data, simulation.data).things().rows
+    assert len(rows) and rows[:, 0].max() < 3
+
+
+def test_a_rider_without_eyes_goes_by_the_chairs_sensors():
+    floor = Floor(room(Wall.box(3, 1.7, 3.4, 2.3), size=6))
+    floor.add(make_agent("head-array", {}), 1, 2, lab=Lab(6, 6), goals=(Goal(5, 2),))
+    floor.run(60)
+    assert floor.place(1)[0] > 4.4 and not floor.simulation.collisions(1)
