@@ -72,8 +72,8 @@ class Assisted:
 class SharedControl(Assisted):
     """An agent that passes on the orders of `driver`, any agent, unless they would hit something.
 
-    It uses the cones and no map. `is_on` switches it, and `intervening` says whether it changed the
-    last orders.
+    It uses the cones, the lasers and the map. `is_on` switches it, and `intervening` says whether
+    it changed the last orders.
     """
 
     def __init__(self, driver: Agent) -> None:

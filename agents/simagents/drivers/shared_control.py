@@ -1,65 +1,91 @@
-"""Shared control: the driver's command goes through unless it would hit something."""
+"""Shared control: the rider's command goes through, unless the chair could not then stop safely."""
 
+from dataclasses import replace
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
-from simagents.navigation.guard import Limits
-from simagents.navigation.sightings import SENSE_OF_ROOM, Sightings
-from simagents.perception.estimator import PoseEstimator
-from simagents.perception.watchdog import Watchdog
-from simprotocol import Actions, Briefing, Measures
-from simprotocol.messages.actions import motor_inputs, speeds_of, wheel_inputs
-from simsupport.geometry import Outline
-from simsupport.raster import OPEN_FLOOR
+from simagents.assistance.detours import DETOURS
+from simagents.assistance.guide import Guide, Speeds
+from simagents.assistance.speeds import SpeedLimits
+from simagents.assistance.stopping import Motion, find_limits, nearest_safe
+from simagents.assistance.surroundings import Surroundings
+from simagents.chairs import INTELLWHEELS
+from simprotocol import Actions, Briefing, ConeReading, Lab, Laser, Measures, Parameters
+from simprotocol.messages.actions import drivetrain_of, inputs_after, speeds_of, steer
+from simsupport.geometry import Outline, reach_of
 from simsupport.warmup import warm_up
 
-# What to try in its place, the least change first: a share of the speed, and a turn added.
-_AMENDS = [(share, turn) for share in (1, 0.5, 0) for turn in (0, 0.3, -0.3, 0.7, -0.7)][1:-4]
-# Cones barely see a wall that the chair nears at a glancing angle, so it is turned away early.
-_FORESIGHT, _NUDGES = 1.0, (0.15, -0.15, 0.3, -0.3)  # seconds, and rad/s
+_SQUEEZE = 0.065  # metres of the margin that are given up at the sides, and to a light push
+_LIGHT = 0.19  # m/s
+_TOO_FAST = 0.2  # m/s above a gentle speed
 
 
 class Guard:
-    """The assistance that `shared_control` names. It uses the cones and no map.
+    """The assistance that `shared_control` names. It uses the cones, the lasers and the map.
 
-    It keeps `margin` metres from what they show.
+    It stops `margin` metres short of what is in the way.
     """
 
     def __init__(self, margin: Annotated[float, Field(ge=0, le=1)] = 0.07) -> None:
         self.is_on, self._margin = True, margin
-        warm_up(SENSE_OF_ROOM)
+        warm_up((_rehearse,), DETOURS)
 
     def prepare(self, briefing: Briefing) -> None:
-        self._estimator, self._outline = PoseEstimator(briefing), Outline.of(briefing.robot)
-        self._sightings = Sightings(briefing, OPEN_FLOOR)
-        self._watchdog = Watchdog(briefing, lasers=False)
+        robot, cycle_time = briefing.robot, briefing.parameters.cycle_time
+        self._outline, self._drivetrain = Outline.of(robot), drivetrain_of(robot)
+        self._speeds, self._lever = SpeedLimits(briefing, self._margin), reach_of(self._outline)
+        self._around = Surroundings(briefing, self._lever + self._speeds.horizon)
+        self._guide = Guide(self._outline, cycle_time)
+        self._limits = np.zeros((self._around.most_edges, 7))
 
     def assist(self, measures: Measures, order: Actions) -> Actions | None:
-        estimator = self._estimator
-        estimator.update(measures)
-        self._sightings.update(estimator.pose, measures, measures.time * estimator.cycle_time)
-        self._wanted = motor_inputs(order, estimator.inputs, estimator.robot)
-        is_blind, inputs = self._watchdog.misses_one(measures), self._wanted
-        if self.is_on:
-            inputs = estimator.drive.braking() if is_blind else self._nearest_safe()
-        estimator.inputs = inputs
-        return None if inputs == self._wanted else estimator.drive.actions(inputs)
+        estimator, drivetrain = self._around.location.estimator, self._drivetrain
+        self._around.update(measures)
+        inputs = inputs_after(order, (*estimator.inputs, 0.0), drivetrain)[:2]
+        given = wanted = speeds_of(inputs, drivetrain)
+        if self.is_on and any(wanted):
+            given = self._amended(wanted)
+        self._guide.note(wanted, given)
+        if given == wanted:
+            estimator.inputs = inputs
+            return None
+        drive = estimator.drive
+        estimator.inputs = steer(given[0], 0.0, given[1], drivetrain)[:2]
+        if not any(given) and abs(drive.linear) > _LIGHT:
+            estimator.inputs = drive.braking()
+        return drive.actions(estimator.inputs)
 
-    def _nearest_safe(self) -> tuple[float, float]:
-        estimator = self._estimator
-        limits = Limits(estimator, self._outline, self._sightings.points, self._margin)
-        linear, angular = speeds_of(self._wanted, estimator.robot)
+    def _amended(self, wanted: Speeds) -> Speeds:
+        around, outline, limits = self._around, self._outline, self._limits
+        pose, drive = around.location.estimator.pose, around.location.estimator.drive
+        beside = max(self._margin - _SQUEEZE, 0.0) + around.location.doubt
+        ahead = self._margin + around.location.doubt if abs(wanted[0]) > _LIGHT else beside
+        margins = beside, ahead
+        speed = max(abs(wanted[0]), abs(drive.linear))
+        near = self._speeds.way_to_stop(speed) + self._lever + margins[1]
+        reach, gear = max(near, self._guide.reach(wanted[0])), float(np.sign(wanted[0]))
+        count, sure, step, person = find_limits(around.edges, outline, pose, reach, gear, limits)
+        steered = self._guide.steer(limits[:sure], pose, wanted, margins[0])
+        fastest = self._speeds.gentle(person, step, around.senses)
+        if fastest < self._speeds.of_rim(drive.linear, drive.angular) - _TOO_FAST:
+            return 0.0, 0.0  # Only a command to stop brakes hard.
+        linear, angular = self._speeds.within_sight(steered, drive.angular, around)
+        share = min(fastest / max(self._speeds.of_rim(linear, angular), 1e-9), 1.0)
+        linear, angular, brakes = share * linear, share * angular, self._speeds.brakes
+        motion = Motion(*pose, drive.ramps[0], drive.linear, drive.ramps[1], drive.angular)
+        pending = np.array(drive.pending, float).reshape(-1, 3)
+        may_steer = bool(around.sight.left and around.sight.right)
+        return nearest_safe(
+            limits, count, outline, motion, pending, brakes, linear, angular, margins, may_steer
+        )
 
-        def amended(share: float, turn: float) -> tuple[float, float]:
-            turn *= abs(linear) / estimator.max_speed  # A chair that is not driven does not steer.
-            return wheel_inputs(share * linear, angular + turn, estimator.robot)
 
-        if not limits.allow(self._wanted):
-            choices = (amended(*amend) for amend in _AMENDS)
-            return next(filter(limits.allow, choices), estimator.drive.braking())
-        if not limits.allow(self._wanted, _FORESIGHT):
-            for inputs in (amended(1, turn) for turn in _NUDGES):
-                if limits.allow(inputs, _FORESIGHT) and limits.allow(inputs):
-                    return inputs
-        return self._wanted
+def _rehearse() -> None:
+    """Compiles the kernels before a clock runs."""
+    guard = Guard.__new__(Guard)
+    guard.is_on, guard._margin = True, 0.07
+    robot = replace(INTELLWHEELS, x=1.0, y=1.0, lasers=(Laser(samples=2),))
+    guard.prepare(Briefing(robot, Parameters(), Lab(2, 2)))
+    guard.assist(Measures(0, {0: ConeReading(1, 1)}, lasers={0: (1.0, 1.0)}), Actions(linear=1))

@@ -25,6 +25,7 @@ class PoseEstimator:
         self.max_speed = robot.top_speeds[0]
         self.pose = robot.x or 0.0, robot.y or 0.0, robot.heading or 0.0
         self.inputs = 0.0, 0.0
+        self.surprise = 0.0, 0.0, 0.0  # how far the last fix was from the pose that was expected
         self._gain = _NOISY_GAIN if given.gps_noise or given.gps_heading_noise else 1.0
         self._time: int | None = None
         self._fixes = 0
@@ -55,8 +56,9 @@ class PoseEstimator:
             fix = gps.x, gps.y, gps.heading
             for move in self._moves:
                 fix = advanced(fix, *move)
+            self.surprise = fix[0] - x, fix[1] - y, math.remainder(fix[2] - heading, math.tau)
             x, y = x + gain * (fix[0] - x), y + gain * (fix[1] - y)
-            heading += gain * math.remainder(fix[2] - heading, math.tau)
+            heading += gain * self.surprise[2]
         elif measures.compass is not None:
             heading += min(gain, _NOISY_GAIN) * wrap(measures.compass - heading)
         self.pose = x, y, math.remainder(heading, math.tau)  # Unlike `wrap`, this is exact.

@@ -33,6 +33,16 @@ class CurveDrive:
     def is_still(self) -> bool:
         return abs(self.linear) + abs(self.angular) < _STILL
 
+    @property
+    def ramps(self) -> tuple[float, float]:
+        """The speed and the turn rate before the lag."""
+        return self.linear, self.angular
+
+    @property
+    def pending(self) -> list[tuple[float, float, float]]:
+        """The commands that are yet to take effect: speed, turn rate and seconds, oldest first."""
+        return []
+
     def step(self, pose: Place, inputs: Inputs) -> Place:
         """Run one cycle, and return where that leads from the pose."""
         linear, angular = speeds_of(inputs, self._drivetrain)
@@ -88,6 +98,15 @@ class ControlledDrive(CurveDrive):
     def is_still(self) -> bool:
         is_idle = not any(map(any, (*self._orders[1:], self._ramps)))
         return is_idle and super().is_still
+
+    @property
+    def ramps(self) -> tuple[float, float]:
+        return self._ramps
+
+    @property
+    def pending(self) -> list[tuple[float, float, float]]:
+        oldest, *others = self._orders[1:]
+        return [(*oldest, self._overdue), *((*order, self.cycle_time) for order in others)]
 
     def step(self, pose: Place, inputs: Inputs) -> Place:
         self._orders = (*self._orders[1:], speeds_of(inputs, self._drivetrain))

@@ -1,17 +1,13 @@
 import random
 
-import numpy as np
 import pytest
 from pytest import approx
 
 from simagents.chairs import INTELLWHEELS
 from simagents.drivers.script import Script
 from simagents.drivers.wander import Wander
-from simagents.navigation.guard import Limits
-from simagents.perception.estimator import PoseEstimator
 from simagents.shared import SharedControl
-from simprotocol import Actions, Briefing, InputError, Lab, Parameters, Wall
-from simsupport.geometry import Outline
+from simprotocol import Actions, InputError, Wall
 from tests.agents.floor import Floor
 from tests.helpers import room
 
@@ -83,16 +79,6 @@ def test_shared_control_keeps_off_a_wall_at_a_glancing_angle(degrees):
         counts.append(floor.simulation.collisions(1))
     assert counts[0] > 0 == counts[1]
     assert abs(degrees) > 4 or floor.place(1)[0] > 10  # At a steeper one it may stop instead.
-
-
-@pytest.mark.parametrize("near", [(0.4, 0.24), (0.4, 0.31)], ids=["inside", "beside"])
-def test_one_near_echo_is_no_excuse_for_nearing_another(near):
-    estimator = PoseEstimator(Briefing(INTELLWHEELS, Parameters(), Lab(9, 9)))
-
-    def allows(*points):
-        return Limits(estimator, Outline.of(INTELLWHEELS), np.array(points), 0.07).allow((1, 1))
-
-    assert allows(near) and not allows(near, (0.72 + 0.075, 0))
 
 
 def test_shared_control_changes_nothing_in_the_open():

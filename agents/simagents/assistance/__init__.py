@@ -1,0 +1,1 @@
+"""The parts of shared control: what it knows, whether the chair can stop, and the way round."""
