@@ -6,13 +6,14 @@ from simagents.assistance.guide import Speeds
 from simagents.assistance.senses import Senses
 from simagents.assistance.stopping import Brakes
 from simagents.assistance.surroundings import Surroundings
-from simprotocol import Briefing, Parameters, Robot
+from simprotocol import Briefing
 from simsupport.geometry import Outline, reach_of
 
 # All of these are assumed. The first three allow for a chair that is worse than it is said to be.
 _WORN = 0.6  # the share of the stated braking that is counted on
 _LATE = 0.2  # seconds beyond all stated delays
 _VEER = 0.04  # metres off its course after each metre, besides the motors' noise
+_PULL = 0.08  # and more where floors slope, which turns a chair aside
 _GENTLE = 0.45  # m/s, at which a person may be passed closely or a step be taken
 _CLOSE = 0.2  # metres from either
 _WALKING = 1.0  # m/s
@@ -27,7 +28,7 @@ class SpeedLimits:
     def __init__(self, briefing: Briefing, margin: float) -> None:
         robot, self._cycle_time = briefing.robot, briefing.parameters.cycle_time
         self._outline, self._margin = Outline.of(robot), margin
-        brakes = self.brakes = _brakes_of(robot, briefing.parameters)
+        brakes = self.brakes = _brakes_of(briefing)
         delay = (robot.controller and robot.controller.delay) or 0.0
         self._wait, self._braking = delay + brakes.hold + brakes.lag, brakes.linear[2]
         self.horizon = max(self.way_to_stop(robot.top_speeds[0]) + margin + 1, 2.5)
@@ -74,8 +75,9 @@ class SpeedLimits:
         return 2 * way / (wait + math.sqrt(wait**2 + 2 * way / self._braking))
 
 
-def _brakes_of(robot: Robot, parameters: Parameters) -> Brakes:
+def _brakes_of(briefing: Briefing) -> Brakes:
     """A motor's curve is a lag without limits."""
+    robot, parameters = briefing.robot, briefing.parameters
     cycle_time, curve = parameters.cycle_time, robot.curve or 0.0
     hold = cycle_time + _LATE
     # The wheels' noise turns the chair, and a curve carries it on from cycle to cycle.
@@ -83,6 +85,8 @@ def _brakes_of(robot: Robot, parameters: Parameters) -> Brakes:
         parameters.motors_noise / 100 * (1.0 if robot.controller else 2 / math.sqrt(1 - curve**2))
     )
     veer = _VEER + math.sqrt(2) * noise * reach_of(Outline.of(robot)) / robot.wheel_track
+    if any(any(floor.plane[1:]) for floor in briefing.lab.floors):
+        veer += _PULL
     if not (given := robot.controller):
         lag = -cycle_time / math.log(curve) if curve else 0.0
         return Brakes(_NO_LIMITS, _NO_LIMITS, lag, hold, veer)
