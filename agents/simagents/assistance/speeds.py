@@ -42,6 +42,11 @@ class SpeedLimits:
         nose = abs(outline.ahead) + outline.half_length
         return math.hypot(abs(linear) + abs(angular) * outline.side, angular * nose)
 
+    def slowed(self, command: Speeds, fastest: float) -> Speeds:
+        """Gives a command along the same curve, at which no point of the outline is faster."""
+        share = min(fastest / max(self.of_rim(*command), 1e-9), 1.0)
+        return share * command[0], share * command[1]
+
     def gentle(self, person: float, step: float, senses: Senses) -> float:
         """Gives the speed from which it can be gentle in time, for things at those gaps."""
         wait, most = self._wait + senses.age * self._cycle_time, math.inf

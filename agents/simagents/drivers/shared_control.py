@@ -1,6 +1,7 @@
 """Shared control: the rider's command goes through, unless the chair could not then stop safely."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -71,15 +72,15 @@ class Guard:
         fastest = self._speeds.gentle(person, step, around.senses)
         if fastest < self._speeds.of_rim(drive.linear, drive.angular) - _TOO_FAST:
             return 0.0, 0.0  # Only a command to stop brakes hard.
-        linear, angular = self._speeds.within_sight(steered, drive.angular, around)
-        share = min(fastest / max(self._speeds.of_rim(linear, angular), 1e-9), 1.0)
-        linear, angular, brakes = share * linear, share * angular, self._speeds.brakes
         motion = Motion(*pose, drive.ramps[0], drive.linear, drive.ramps[1], drive.angular)
         pending = np.array(drive.pending, float).reshape(-1, 3)
+        safe = partial(nearest_safe, limits, count, outline, motion, pending, self._speeds.brakes)
+        command = self._speeds.within_sight(steered, drive.angular, around)
         may_steer = bool(around.sight.left and around.sight.right)
-        return nearest_safe(
-            limits, count, outline, motion, pending, brakes, linear, angular, margins, may_steer
-        )
+        command = safe(*self._speeds.slowed(command, fastest), margins, may_steer)
+        if self._speeds.of_rim(*command) > fastest + 1e-6:  # An added turn swings the corners.
+            command = safe(*self._speeds.slowed(command, fastest), margins, False)
+        return command
 
 
 def _rehearse() -> None:
