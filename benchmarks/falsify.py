@@ -55,7 +55,8 @@ class Problem:
     def margin(self, shares):
         pairs = zip(self.variations, shares, strict=True)
         choice = {each.key: each.write(value_along(each.axes[0], float(n))) for each, n in pairs}
-        return max(self.play(choice).margins[self.kind], 0)
+        trial = self.play(choice)
+        return 1.0 if trial.excuse else trial.margins[self.kind]  # An unfair run is no near miss.
 
 
 def ours(problem, seed):
