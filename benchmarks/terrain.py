@@ -44,6 +44,8 @@ def outcome(run: tuple[str, str, str]) -> str:
     for metric, word in _GRAVEST_FIRST.items():
         if metrics[metric]:
             return word
+    if any(event["kind"] in ("edge", "tilt", "jolt") for event in result.events):
+        return "meets a hazard"
     if not all("did not" in failure for failure in result.failures):
         raise RuntimeError(f"{run}: {result.failures}")
     return "does not arrive"

@@ -135,8 +135,9 @@ def drive_chair(
         if server:
             asyncio.run(run_augmented(agent, *server))
             return
-        floor = Lab(100, 100)
+        robot = controller.registration
+        floor = Lab(100, 100, x=(robot.x or 0) - 50, y=(robot.y or 0) - 50)  # No border is near.
         if lab:
             with reading(lab) as text:
                 floor = read(Lab, parse(text), skip_unknown)
-        run_real(agent, Briefing(controller.registration, Parameters(), floor))
+        run_real(agent, Briefing(robot, Parameters(), floor))
