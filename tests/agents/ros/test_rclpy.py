@@ -18,7 +18,7 @@ from pytest import approx
 from simagents.ros.types import types_of
 from tests.agents.ros.conftest import rclpy_python
 from tests.agents.ros.frames import Tree, gaps_to_walls, scan_points
-from tests.helpers import ROOT, SIMAGENT, SIMSERVER, until
+from tests.helpers import ROOT, SIMAGENT, SIMSERVER, exact, until
 
 pytestmark = pytest.mark.network
 
@@ -41,6 +41,7 @@ def peer(flags, *role, distro="jazzy"):
 def write(island, *robots, name="scenario.yaml", **keys):
     robots = [{"name": "chair", "start": [2, 2, 0]} | robot for robot in robots]
     keys = {"version": 1, "lab": {"width": 8, "height": 8}, "robots": robots} | keys
+    keys["parameters"] = yaml.safe_load(exact(""))["parameters"] | keys.get("parameters", {})
     (island.folder / name).write_text(yaml.safe_dump(keys))
     return name
 
