@@ -19,6 +19,7 @@ from simserver.placement import Site
 from simserver.runner.setup import Setup, body_of
 from simserver.runner.supervision import Supervisor
 from simserver.scenarios.loading import blaming, lab_of, parse_scenario
+from simserver.scenarios.migration import migrated
 from simserver.scenarios.spec import Entry, Spec
 from simserver.world.bundled import YAML_SUFFIXES, is_chair_file
 from simserver.world.loading import load_lab
@@ -36,7 +37,7 @@ class _Unfinished(Spec):
 class Plan:
     def __init__(self, text: str, path: Path) -> None:
         self.text, self.path, self._document = text, path, Document(text)
-        self.data = self._document.data
+        self.data = migrated(self._document.data)
         try:
             self.spec: Spec = _Unfinished.model_validate(self.data)
         except ValidationError:

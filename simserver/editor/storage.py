@@ -10,7 +10,7 @@ from simserver.world.bundled import YAML_SUFFIXES, is_scenario, locate
 from simserver.world.loading import load_lab
 from simsupport.files import check_target, decoded, reading, writing
 
-_BLANK = "version: 1\nlab:\n  width: 12\n  height: 8\n"
+_BLANK = "version: 2\nlab:\n  width: 12\n  height: 8\n"
 
 
 class Conflict(InputError):
@@ -60,7 +60,7 @@ def open_file(name: str | None) -> tuple[File, str]:
     source = locate(name, ".xml")
     load_lab(source)  # Its faults are then reported as its own.
     folder, lab = (path.parent, path.name) if source == path else (Path(), source.stem)
-    text = f"version: 1\nlab: {json.dumps(lab, ensure_ascii=False)}\n"
+    text = f"version: 2\nlab: {json.dumps(lab, ensure_ascii=False)}\n"
     return File(free_path(folder, f"{source.stem}-scenario")), text
 
 

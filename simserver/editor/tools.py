@@ -39,7 +39,7 @@ HINTS = {
 }
 OPTIONS: dict[str, dict[str, Any]] = {  # of the next thing that a tool makes
     "Scale": {"known length": ""},
-    "Wall": {"thickness": 0.1, "ends": "square"},
+    "Wall": {"thickness": 0.1, "ends": "flat"},
     "Doorway": {"clear width": 0.8},
     "Floor": {"floor": "ramp"},
 }
@@ -156,7 +156,7 @@ class Tools:
             case "Magnet":
                 self._add(("lab", "magnets"), [x, y])
             case "Chair":
-                self._add_robot("chair", [x, y, 0], model="intellwheels", agent="navigate")
+                self._add_robot("chair", [x, y, 0], model="rear-drive", agent="navigate")
                 self.take("Goal")
             case "Person":
                 self._add_robot("person", [x, y, 0], agent="person")
@@ -219,7 +219,8 @@ class Tools:
     def _span(self, start: Spot, end: Spot) -> None:
         if self.tool == "Wall":
             build = {"thickness": self._option("thickness"), "height": 2.5}
-            ends = {"ends": "flat"} if self.options["ends"] == "flat" else {}
+            usual = "square" if self.draft.plan.spec.version == 1 else "flat"
+            ends = {} if self.options["ends"] == usual else {"ends": self.options["ends"]}
             self._add(_WALLS, {"line": [list(start), list(end)], **build, **ends})
         elif self.tool == "Door":
             pose = [*start, tidy(bearing(start, end))]

@@ -1,7 +1,10 @@
 """The scenario format."""
 
+from collections import defaultdict
+from itertools import combinations
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 import shapely
 from pydantic import (
     AfterValidator,
@@ -10,6 +13,7 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationError,
+    WrapValidator,
     create_model,
     model_validator,
 )
@@ -35,6 +39,7 @@ from simprotocol.errors import FieldError
 from simprotocol.messages.lab import WALL_HEIGHT
 from simserver.scenarios.imperfections import Actual, FaultSpec
 from simserver.scenarios.metrics import METRICS
+from simserver.scenarios.migration import migrated
 from simserver.scenarios.people import MOST_PEOPLE, Crowd, RecordedPeople
 from simsupport.sections import (
     NUMBER,
@@ -49,7 +54,7 @@ from simsupport.sections import (
     section_for,
 )
 
-VERSION = 1
+VERSION = 2
 EXTERNAL = "external"
 
 _SCENERY = ("door", "light", "person", "caller")
@@ -94,7 +99,7 @@ class Obstacle(Outline):
     )
     thickness: Positive = Field(0.1, description="Of a line")
     ends: Literal["square", "flat"] | None = Field(
-        None, description="A line's square ends reach half its thickness past its points"
+        None, description="A line stops at its points, or if square half its thickness past them"
     )
     height: Amount = Field(WALL_HEIGHT, description="0 paints it on the floor")
     bottom: Amount | None = Field(None, description="The height of its underside")
@@ -104,8 +109,7 @@ class Obstacle(Outline):
 
     @property
     def cap(self) -> Literal["square", "flat"]:
-        """How a line ends: unless the file says, square for a wall and flat for paint."""
-        return self.ends or ("square" if self.height else "flat")
+        return self.ends or "flat"
 
     def wall(self) -> Wall:
         if [self.box, self.polygon, self.line].count(None) != 2:
@@ -126,6 +130,36 @@ class Obstacle(Outline):
             points = [(x, y) for x, y in strip.exterior.coords[:-1]]
         corners = tuple(Corner(x, y) for x, y in points)
         return Wall(corners, self.height, self.unseen_by, self.bottom)
+
+
+def _with_corners(data: Any, validate: Any) -> list[Wall]:
+    """Adds a post to fill the corner wherever two lines with unstated ends share one."""
+    walls: list[Wall] = validate(data)
+    meeting = defaultdict(list)
+    for given in (Obstacle.model_validate(keys) for keys in data if keys.get("line")):
+        if given.line and not given.ends:
+            for end in (given.line[:2], given.line[:-3:-1]):
+                meeting[end[0], given.bottom].append(given.model_copy(update={"line": end}))
+    posts = [_post(*pair) for ends in meeting.values() for pair in combinations(ends[:4], 2)]
+    return walls + [post for post in posts if post]
+
+
+def _post(one: Obstacle, other: Obstacle) -> Wall | None:
+    """Gives what two lines from one point would share if both went on behind it."""
+    strips, directions = [], []
+    for given in (one, other):
+        start, end = np.array(given.line)
+        if not (length := np.linalg.norm(end - start)):
+            return None
+        directions.append(along := (end - start) / length)
+        reach = max(one.thickness, other.thickness)
+        middle = shapely.LineString([start - reach * along, start + min(reach, length) * along])
+        strips.append(middle.buffer(given.thickness / 2, cap_style="flat"))
+    if abs(np.dot(*directions)) > 0.9999:  # They are in line.
+        return None
+    corners = shapely.get_coordinates(strips[0] & strips[1])[:-1].tolist()
+    height = min(one.height, other.height)
+    return Wall(tuple(Corner(x, y) for x, y in corners), height, one.unseen_by, one.bottom)
 
 
 class Limit(Section):
@@ -156,7 +190,7 @@ class _Expectations(Section):
 if TYPE_CHECKING:
     Name = str
     Count = int
-    WallSpec = Wall
+    Walls = list[Wall]
     FloorSpec = Floor
     BeaconSpec = Beacon
     TargetSpec = Target
@@ -167,7 +201,8 @@ if TYPE_CHECKING:
     Expect = Section
 else:
     Name, Count = of_kind(NAME), of_kind(COUNT)
-    WallSpec = Annotated[Obstacle, AfterValidator(Obstacle.wall)]
+    _Wall = Annotated[Obstacle, AfterValidator(Obstacle.wall)]
+    Walls = Annotated[list[_Wall], WrapValidator(_with_corners)]
     _Sloping = create_model(  # `from` cannot be a name in a class.
         "Floor", __base__=Outline, z=(Real | None, None), **dict.fromkeys(("from", "to"), _XYZ)
     )
@@ -194,7 +229,7 @@ class LabSpec(Section):
     height: Positive | None = None
     x: Real = Field(0, description="Of the lower left corner")
     y: Real = 0
-    walls: list[WallSpec] = []
+    walls: Walls = []
     floors: list[FloorSpec] = Field([], description="Later ones lie over earlier ones")
     beacons: list[BeaconSpec] = []
     targets: list[TargetSpec] = []
@@ -228,7 +263,7 @@ class Hardware(Section):
     """An emulated physical chair, in a world of its own."""
 
     merge: bool = Field(True, description="Whether the controller gets the virtual readings too")
-    obstacles: list[WallSpec] = Field([], description="Those that the simulator does not have")
+    obstacles: Walls = Field([], description="Those that the simulator does not have")
     drift: Annotated[float, reader(Number(0, 0.2)), NUMBER] = Field(
         DRIFT, description="Deviation of each wheel's scale"
     )
@@ -342,7 +377,7 @@ class Spec(Section):
     version: Count
     description: str = ""
     lab: Annotated[LabSpec, BeforeValidator(_floor, json_schema_input_type=str | LabSpec)]
-    obstacles: list[WallSpec] = Field([], description="Walls that are not on the agents' map")
+    obstacles: Walls = Field([], description="Walls that are not on the agents' map")
     unmapped_floors: list[FloorSpec] = Field([], description="Floors that are not on that map")
     clutter: Clutter | None = None
     tracing: Tracing | None = None
@@ -355,6 +390,11 @@ class Spec(Section):
     crowds: list[Crowd] = []
     recorded_people: list[RecordedPeople] = []
     expect: Expect | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_of_this_version(cls, data: Any) -> Any:
+        return migrated(data)
 
     @model_validator(mode="after")
     def _has_someone(self) -> Self:

@@ -163,11 +163,11 @@ class _Versioned(Section):
 
 
 def validated(section: type[S], document: Document, noun: str, version: int) -> S:
-    """A whole file, or else an InputError with the line of its first fault."""
+    """A whole file of this version or an earlier one; else an InputError for its first fault."""
     if not isinstance(document.data, dict) or "version" not in document.data:
         raise InputError(f"this is no {noun}: one begins with `version: {version}`", 1)
     try:
-        if (stated := _Versioned(version=document.data["version"]).version) != version:
+        if not 1 <= (stated := _Versioned(version=document.data["version"]).version) <= version:
             raise InputError(  # before all else, since a later format's keys would mislead
                 f"version is {stated}, but this simserver reads version {version}",
                 document.line(("version",)),

@@ -45,7 +45,7 @@ def test_it_is_cut_set_slid_and_closed(tools, wall):
 def test_a_gap_in_a_written_file_is_one_of_its_clear_width(tools):
     add_walls(tools, {"line": [[0, 3], [4, 3]]}, {"line": [[4.8, 3], [12, 3]]})
     use(tools, "Select", (4.4, 3))
-    assert (tools.chosen.kind, tools.chosen.values["width"]) == ("doorway", 0.7)
+    assert (tools.chosen.kind, tools.chosen.values["width"]) == ("doorway", 0.8)
     tools.set({"width": 0.8})
     assert [w["line"] for w in data(tools)["lab"]["walls"]] == [
         [[0, 3], [3.95, 3]],

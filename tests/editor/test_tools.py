@@ -32,7 +32,7 @@ def test_undo_takes_back_a_corner(tools):
     assert lines == [[[1, 1], [5, 1]], [[5, 1], [7, 1]]]
 
 
-@pytest.mark.parametrize("wall", [{"line": [[6, 0.05], [6, 7.95]]}, {"box": [5.95, 0, 6.05, 8]}])
+@pytest.mark.parametrize("wall", [{"line": [[6, 0], [6, 8]]}, {"box": [5.95, 0, 6.05, 8]}])
 def test_a_door_opens_a_wall_and_a_chair_drives_through(tools, wall):
     tools.draft.change([(("lab", "walls", END), {**wall, "height": 2})])
     use(tools, "Door", (6.03, 3.4), (5.98, 4.6))

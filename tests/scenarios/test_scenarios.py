@@ -213,10 +213,10 @@ def test_each_expectation_can_fail(tmp_path, changes, failure):
         ("    start: [1, 5.5, 0]\n", "", ":5: start is missing"),
         (
             "version: 1",
-            "version: 2\nnovelty: 1",
-            ":1: version is 2, but this simserver reads version 1",
+            "version: 3\nnovelty: 1",
+            ":1: version is 3, but this simserver reads version 2",
         ),
-        ("version: 1", "", ":1: .*begins with `version: 1`"),
+        ("version: 1", "", ":1: .*begins with `version: 2`"),
         ("agent: drive", "agent: navigat", ":9: .*did you mean navigate"),
         ("agent: drive", "agent: mine.py:Mine", ":9: there is no file"),
         ("script:", "skript:", ":10: skript is not an option.*did you mean script"),
