@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Round a box that is not on the map, to a goal and on to another
 lab: {width: 7, height: 5}
 obstacles: [{box: [3.2, 1.6, 3.7, 2.3]}]

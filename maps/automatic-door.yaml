@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Blind chairs pass a hinged, a sliding and a revolving door (Malheiro, 7.4)
 lab:
   width: 10

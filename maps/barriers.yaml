@@ -1,13 +1,13 @@
-version: 1
+version: 2
 description: Two fixed lasers track a Pioneer that finds its way round barriers (Zheng, 5.2.2)
 # The zone, the start and the goal are his. His text gives no sizes for the barriers or the robot,
 # nor places for the lasers: these are our own.
 lab: {width: 8, height: 8, x: -4, y: -4}
 obstacles:
-  - {line: [[-0.1, 0], [1.1, 0]], thickness: 0.05, height: 1}  # across the way
-  - {line: [[-0.1, 0], [-0.1, 1.8]], thickness: 0.05, height: 1}  # shuts one side
-  - {line: [[2.7, 0.05], [2.7, 1.8]], thickness: 0.05, height: 1}  # These two screen the room off.
-  - {line: [[2.7, -0.05], [2.7, -1.8]], thickness: 0.05, height: 1}
+  - {line: [[-0.1, 0], [1.1, 0]], thickness: 0.05, ends: square, height: 1}  # across the way
+  - {line: [[-0.1, 0], [-0.1, 1.8]], thickness: 0.05, ends: square, height: 1}  # shuts one side
+  - {line: [[2.7, 0.05], [2.7, 1.8]], thickness: 0.05, ends: square, height: 1}  # These two screen the room off.
+  - {line: [[2.7, -0.05], [2.7, -1.8]], thickness: 0.05, ends: square, height: 1}
 parameters: {motors_noise: 1.5, gps_noise: 0.01, gps_heading_noise: 0.5}
 time_limit: 60
 robots:

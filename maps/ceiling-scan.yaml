@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A laser that turns under the ceiling scans a furnished room in 3D (Zheng, 5.4.2)
 # The laser is that of his table 5.4. The room is our own.
 lab: {width: 7, height: 6}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A chair with a laser waits at a red light, then passes people who do not give way
 lab:
   width: 20

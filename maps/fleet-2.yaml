@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Two robots head on (Okada, table 6.5)
 lab: {x: -25, y: -25, width: 50, height: 50}
 parameters: {cycle_time: 0.25, motors_noise: 1, distance_noise: 0, gps_noise: 0, gps_heading_noise: 0}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Ten robots and six obstacles (Okada, table 6.6)
 lab: {x: -5, y: -5, width: 55, height: 40}
 parameters: {cycle_time: 0.25, motors_noise: 1, distance_noise: 0, gps_noise: 0, gps_heading_noise: 0}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: 110 robots and 40 obstacles of 1 to 2 m in radius (Okada, 6.2.3)
 # He gives no places or radii, so ours were drawn once, evenly. The places lie
 # in a square of 200 m and more than 4 m apart.

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A chair without a GPS corrects its odometry by markers on the floor (Malheiro, 8.4)
 lab:  # a hall whose walls are too far to steer by
   width: 27

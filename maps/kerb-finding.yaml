@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A tilted laser finds kerbs that are not on the map (Zheng, 5.4.1)
 # The laser and the kerbs' height are those of his table 5.3. The road and the chair are our own.
 lab: {width: 14, height: 7}

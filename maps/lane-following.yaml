@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Vernier's path along a painted edge, by his P and PI control (4.3.2)
 # 2.72 m straight, a quarter turn of radius 0.93 m, then 1.349 m; once for each robot.
 # The lane is 0.5 m wide throughout, as in his town: he gives no widths for the three parts.

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Four chairs run errands through the doors of the LIACC floor
 lab: liacc
 parameters: {motors_noise: 1.5, distance_noise: 0.01, gps_noise: 0.01, gps_heading_noise: 0.5}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Vernier's path over floor magnets, by his rule and PI control (4.3.3)
 lab:
   width: 6

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A 0.75 m laser maps a 3 m arena on a 3 cm grid (Vernier, 4.4)
 lab: {width: 3, height: 3}
 obstacles:

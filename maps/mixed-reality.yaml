@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: An emulated real chair avoids a virtual obstacle and a real one (Malheiro, 5.4)
 lab: liacc
 obstacles:  # only in the simulator

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A shaky hand on the joystick gets down a corridor untouched
 lab: liacc
 obstacles:

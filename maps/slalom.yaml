@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Past two obstacles that are not on the map (Malheiro, 7.3)
 lab: liacc
 obstacles:

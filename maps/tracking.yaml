@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Two placed lasers follow two people who meet in a room with two chairs (Zheng, 5.3.2)
 # His text gives no size. This is the room about his origin that has his two lasers at its walls.
 lab: {width: 4.4, height: 3, x: -2.2, y: -1.5}

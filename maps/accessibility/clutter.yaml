@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Boxes that are not on the map, most of them strewn anew for each seed
 lab:
   width: 16

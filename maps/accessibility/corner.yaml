@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A corridor 915 mm wide with a right-angle turn
 lab:
   width: 4

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Coming to rest in an alcove 915 mm wide and 1,220 mm deep
 lab:
   width: 5

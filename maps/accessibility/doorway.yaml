@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A doorway 815 mm wide
 lab:
   width: 6

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A shut glass door that is not on the map, and an open one beside it
 lab:
   width: 8

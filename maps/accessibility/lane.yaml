@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A lane 10 m long and 1.2 m wide
 lab:
   width: 12

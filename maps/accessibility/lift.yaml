@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Reversing out of a lift of 1.1 by 1.4 m, by a door of 0.9 m
 lab:
   width: 5

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Two people who do not give way walk up and down a corridor 2 m wide
 lab:
   width: 14

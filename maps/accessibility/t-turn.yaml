@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Turning about in a T of 1,525 mm, its arms and stem 915 mm wide
 lab:
   width: 1.525

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Turning about in a circle 1,525 mm across
 lab:
   width: 2

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A rider takes the emulated chair through the slalom (Malheiro, 7.3.1)
 lab: liacc
 parameters: {motors_noise: 1.5, distance_noise: 0.01}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A rider takes the simulated chair through the slalom (Malheiro, 7.3.2)
 lab: liacc
 obstacles:

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: The emulated chair drives the slalom by odometry and sonars (Malheiro, 7.3.3)
 lab: liacc
 parameters: {motors_noise: 1.5, distance_noise: 0.01}

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: The simulated chair drives the slalom without noise (Malheiro, 7.3.4)
 lab: liacc
 obstacles:

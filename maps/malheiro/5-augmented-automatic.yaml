@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: The emulated chair drives the slalom with virtual readings too (Malheiro, 7.3.5)
 lab: liacc
 obstacles: &boxes

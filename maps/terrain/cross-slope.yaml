@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: 10 m along a pavement 1.2 m wide that slopes by 5 degrees toward its kerb
 lab:
   width: 12.5

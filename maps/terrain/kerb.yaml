@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A kerb of 150 mm, and beside the direct way a cut of 1 in 12, 915 mm wide
 lab:
   width: 7.5

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Up and down a ramp of 1 in 12, 915 mm wide, that turns on a landing of 1,525 mm
 lab:
   width: 8

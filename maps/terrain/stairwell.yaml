@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Open stairs down that are not on the map, with room to pass beside them
 lab: {width: 11, height: 4.5}
 unmapped_floors:

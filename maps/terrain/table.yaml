@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: Pulling up to a table with knee room 685 mm high and 760 mm wide
 lab:
   width: 6

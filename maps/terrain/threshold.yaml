@@ -1,4 +1,4 @@
-version: 1
+version: 2
 description: A threshold 20 mm high in a doorway 815 mm wide
 lab:
   width: 7.5

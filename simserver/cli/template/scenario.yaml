@@ -1,4 +1,4 @@
-version: 1
+version: 2
 lab: {width: 8, height: 5}
 obstacles: [{box: [3.8, 2.3, 4.3, 3.2]}]
 robots:
