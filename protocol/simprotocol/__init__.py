@@ -12,7 +12,20 @@ from simprotocol.messages.body import BodyType, Caster, Controller, Drive, Kind,
 from simprotocol.messages.briefing import Briefing, Goal
 from simprotocol.messages.chassis import Block, Chassis
 from simprotocol.messages.drawing import Draw, DrawnMap
-from simprotocol.messages.lab import Beacon, Corner, Floor, Grid, Lab, Magnet, Pose, Target, Wall
+from simprotocol.messages.lab import (
+    Beacon,
+    Corner,
+    Doorway,
+    Floor,
+    Grid,
+    Lab,
+    Magnet,
+    Pose,
+    Room,
+    Target,
+    Unknown,
+    Wall,
+)
 from simprotocol.messages.measures import Measures
 from simprotocol.messages.parameters import Parameters, Reply
 from simprotocol.messages.pictures import Picture
@@ -66,6 +79,7 @@ __all__ = [
     "Corner",
     "DepthCamera",
     "Detector",
+    "Doorway",
     "Draw",
     "DrawnMap",
     "Drive",
@@ -108,11 +122,13 @@ __all__ = [
     "Robot",
     "RobotState",
     "RobotView",
+    "Room",
     "Seer",
     "Send",
     "Start",
     "Stop",
     "Target",
+    "Unknown",
     "View",
     "Wall",
     "decode_from_client",

@@ -1,8 +1,7 @@
 """`simserver convert`"""
 
-import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,29 +9,30 @@ from simprotocol import InputError, Lab
 from simprotocol.binding.message import write
 from simprotocol.errors import printable
 from simserver.cli.options import Force
+from simserver.cli.plans import Crop, Layers, Units, reading_options
 from simsupport.commandline import number
 from simsupport.files import check_target, writing
 
 _RESOLUTION = 0.05
 _PICTURES = (".png", ".svg")
-_FORMATS = {"ros": "a ROS map", "dxf": "a DXF plan"}
 
 
 def convert(
-    source: Annotated[str, Argument(help="Lab XML, a ROS map, a DXF plan or a bundled lab.")],
+    source: Annotated[str, Argument(help="A lab, a ROS map, a DXF plan or a scan.")],
     target: Annotated[
         Path, Argument(help="NAME.xml: a lab; NAME.yaml: a ROS map; NAME.png or .svg: a picture.")
     ],
-    layer: Annotated[
-        list[str] | None, Option(help="From DXF: a layer to take; repeat for more.")
-    ] = None,
-    units: Annotated[str | None, Option(help="From DXF: mm, cm, dm, m, in or ft.")] = None,
+    layer: Layers = None,
+    units: Units = None,
+    crop: Crop = None,
     thickness: Annotated[
-        float | None, Option(help="From DXF: of a line, in metres; 0.02.", **number(0.001, 10))
+        float | None,
+        Option(help="From DXF: of a wall drawn as one line, in metres.", **number(0.001, 10)),
     ] = None,
     unknown_solid: Annotated[
-        bool, Option("--unknown-solid", help="From ROS: unknown cells are walls.")
-    ] = False,
+        bool | None,
+        Option("--unknown-solid/--unknown-free", help="From ROS: unknown cells; solid by default."),
+    ] = None,
     resolution: Annotated[
         float | None, Option(help=f"To ROS: metres a pixel; {_RESOLUTION}.", **number(0.001, 100))
     ] = None,
@@ -41,9 +41,9 @@ def convert(
     ] = False,
     force: Force = False,
 ) -> None:
-    """Write a lab, a ROS map or a DXF plan as lab XML, as a ROS map or as a picture."""
+    """Write a lab, a ROS map, a DXF plan or a scan as lab XML, as a ROS map or as a picture."""
     from simserver.world.bundled import YAML_SUFFIXES, locate
-    from simserver.world.loading import THICK_LINES, format_of, read_lab
+    from simserver.world.loading import read_lab
     from simsupport.occupancy import rasterize
     from simsupport.polygons import solid
     from simsupport.rosmap import image_beside, write_ros_map
@@ -58,17 +58,7 @@ def convert(
     if not to_ros and (resolution or border):
         raise InputError("--resolution and --border are for writing a ROS map", file=target)
     path = locate(source, ".xml")
-    options: dict[str, Any] = {}
-    for flag, kind, keyword, value in (
-        ("--layer", "dxf", "layers", layer),
-        ("--units", "dxf", "units", units),
-        ("--thickness", "dxf", "thickness", thickness),
-        ("--unknown-solid", "ros", "unknown_solid", unknown_solid),
-    ):
-        if value:
-            if format_of(path) != kind:
-                raise InputError(f"{flag} is for reading {_FORMATS[kind]}", file=path)
-            options[keyword] = value
+    options = reading_options(path, layer, units, crop, thickness, unknown_solid)
     files = [target, image_beside(target)] if to_ros else [target]
     for file in files:
         check_target(file, force)
@@ -90,8 +80,6 @@ def convert(
             output.write(_xml(lab).encode())
     names = " and ".join(map(str, files))
     print(printable(f"Wrote {names}: {lab.width:g} by {lab.height:g} m, walls {len(lab.walls)}"))
-    if format_of(path) == "dxf" and not thickness and suffix == ".xml":
-        print(THICK_LINES, file=sys.stderr)
 
 
 def _xml(lab: Lab) -> str:

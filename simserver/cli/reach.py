@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -11,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from simprotocol import Goal, InputError, Pose, Robot
-from simprotocol.binding.values import COORDINATE
 from simprotocol.errors import printable
 from simserver.cli.options import Force
+from simserver.cli.plans import numbers
 from simsupport.commandline import FAILED, Json, Seed
 from simsupport.files import check_target, writing
 
@@ -113,28 +112,13 @@ def _asked(file: str, robot: str | None, start: str | None, goals: list[str]) ->
     return replace(scenario, spec=scenario.spec.model_copy(update={"robots": robots}))
 
 
-def _numbers(flag: str, text: str, wanted: str, counts: tuple[int, ...]) -> list[float]:
-    """With spaces between the numbers, a comma is a decimal point or ends a number."""
-    words = [word.rstrip(",;") for word in text.split()]
-    words = words if words[1:] else re.split(r"[,;x]", text)
-    try:
-        values = [
-            COORDINATE.check(COORDINATE.parse(word)) for word in words if word not in ("", "x")
-        ]
-    except ValueError as error:
-        raise InputError(f"each part of {flag} {error}") from None
-    if len(values) not in counts:
-        raise InputError(f'{flag} needs "{wanted}", in quotes')
-    return values
-
-
 def _pose(flag: str, text: str) -> Pose:
-    x, y, *degrees = _numbers(flag, text, "x y degrees", (2, 3))
+    x, y, *degrees = numbers(flag, text, "x y degrees", (2, 3))
     return Pose(x, y, _radians(sum(degrees)))
 
 
 def _goal(text: str) -> Goal:
-    x, y, *more = _numbers("--goal", text, 'x y", "x y degrees" or "x y degrees radius', (2, 3, 4))
+    x, y, *more = numbers("--goal", text, 'x y", "x y degrees" or "x y degrees radius', (2, 3, 4))
     goal = Goal(x, y, heading=_radians(more[0]) if more else None)
     if more[1:] and not 0 < more[1] <= 2:
         raise InputError(f"the radius of --goal is in metres, above 0 and up to 2, not {more[1]:g}")
@@ -152,7 +136,7 @@ def _model(name: str) -> Robot:
 
 
 def _sized(text: str) -> Robot:
-    length, width, axle = _numbers("--size", text, "length width axle", (3,))
+    length, width, axle = numbers("--size", text, "length width axle", (3,))
     if not (0.05 <= min(length, width) <= max(length, width) <= 10 and 0 <= axle <= length):
         raise InputError("--size is in metres, from 0.05 to 10, and the axle is within the length")
     return Robot(

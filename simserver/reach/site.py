@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -16,7 +15,6 @@ from simserver.runner.setup import body_of, with_overrides
 from simserver.scenarios.loading import Scenario, blaming
 from simserver.scenarios.spec import Entry
 from simserver.world import areas
-from simserver.world.loading import THICK_LINES, format_of
 from simsupport.geometry import Outline
 from simsupport.obstacles import Layer, obstacles_for, partitions
 from simsupport.stance import stance_of
@@ -66,8 +64,6 @@ def site_of(scenario: Scenario, name: str | None, chair: Robot | None, seed: int
     lab = replace(world.lab, walls=(*world.lab.walls, *standing))
     if any(wall.bottom for wall in lab.walls):
         notes += [_heights(own), *_loose_goals(lab, own, subject.goals)]
-    if (file := scenario.spec.lab.file) and format_of(Path(file)) == "dxf":
-        notes.append(THICK_LINES)
     start = float(subject.start.x), float(subject.start.y), float(subject.start.heading)
     return Site(
         lab,

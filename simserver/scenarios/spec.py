@@ -30,6 +30,7 @@ from simprotocol import (
     Magnet,
     Parameters,
     Pose,
+    Room,
     Seer,
     Target,
     Wall,
@@ -194,6 +195,7 @@ if TYPE_CHECKING:
     FloorSpec = Floor
     BeaconSpec = Beacon
     TargetSpec = Target
+    RoomSpec = Room
     MagnetSpec = Magnet
     PoseSpec = Pose
     GoalSpec = Goal
@@ -208,6 +210,7 @@ else:
     )
     FloorSpec = Annotated[_Sloping, AfterValidator(_floor_of)]
     BeaconSpec, TargetSpec = built(Beacon), built(Target)
+    RoomSpec = built(Room)
     MagnetSpec = Annotated[built(Magnet), from_list("x", "y", "z", "moment")]
     PoseSpec = Annotated[built(Pose), from_list("x", "y", "heading")]
     GoalSpec = Annotated[built(Goal), from_list("x", "y", "radius")]
@@ -234,6 +237,7 @@ class LabSpec(Section):
     beacons: list[BeaconSpec] = []
     targets: list[TargetSpec] = []
     magnets: list[MagnetSpec] = []
+    rooms: list[RoomSpec] = Field([], description="Names, for the table of simserver reach")
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:

@@ -12,14 +12,15 @@ from simprotocol.errors import printable
 
 log = logging.getLogger(__name__)
 
-Omissions = dict[str, list[BaseGeometry]]  # in metres, under a few words that say why
+Shapes = dict[str, list[BaseGeometry]]  # in metres, under a few words that say what they are
 
 
 @dataclass(frozen=True)
 class Findings:
     lab: Lab
     warnings: Sequence[str] = ()
-    omissions: Callable[[], Omissions] = dict  # Worked out only for a picture.
+    omissions: Callable[[], Shapes] = dict  # These two are worked out only for a picture.
+    layers: Callable[[], Shapes] = dict
 
     def warn(self, path: Path) -> None:
         for warning in self.warnings:

@@ -1,5 +1,8 @@
 """Puts a World together from files."""
 
+import os
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +14,40 @@ from simserver.world.world import World
 from simserver.world.xmlfiles import read_xml
 from simsupport.extras import require
 
-THICK_LINES = (
-    "A DXF line without a width counts as 2 cm thick, so openings between such lines are 2 cm"
-    " narrower than drawn. To keep their widths, use simserver convert with --thickness 0.001."
+_FORMATS = {".dxf": "dxf", ".json": "scan"} | dict.fromkeys(YAML_SUFFIXES, "ros")
+_AS_DXF = "export its floor plan as DXF from the program that made it"
+_TRACE = "or trace a picture of it in simserver edit"
+_IMAGE = "an image; give the YAML file of its ROS map, or trace it in simserver edit"
+# By their endings, and by what their first bytes hold.
+_UNREAD = (
+    (r"pdf", rb"%PDF-", f"a PDF; ask its author for the plan as DXF, {_TRACE}"),
+    (r"ifc\w*", rb"ISO-10303-21|<\?xml.*<(\w+:)?ifcXML", f"an IFC model; {_AS_DXF}"),
+    (r"svgz?", rb"(<[?!].*)?<svg", f"an SVG drawing; {_AS_DXF}, {_TRACE}"),
+    (r"dwg", rb"AC10\d\d", "a DWG file; save it as DXF in a CAD program"),
+    (r"usd[acz]?", rb"#usda|PXR-USDC", "a USD model; export the scan as RoomPlan's JSON"),
+    (r"pgm|png|jpe?g", rb"\x89PNG|\xff\xd8\xff", _IMAGE),
 )
 
 
 def format_of(path: Path) -> str:
-    """By its ending: ros, dxf or xml."""
-    suffix = path.suffix.lower()
-    if suffix in (".pgm", ".png"):
-        raise InputError("is an image; give the YAML file of its ROS map", file=path)
-    return "ros" if suffix in YAML_SUFFIXES else "dxf" if suffix in (".dxf", ".dwg") else "xml"
+    """By its ending: ros, dxf, scan or xml. A format that is not read is named in an InputError."""
+    suffix, start = path.suffix.lower(), b""
+    if os.path.isfile(path):  # noqa: PTH113 - It never raises, and a pipe must not be read twice.
+        with suppress(OSError), path.open("rb") as file:
+            start = file.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n")
+    for endings, mark, what in _UNREAD:
+        if re.fullmatch(endings, suffix[1:]) or re.match(mark, start, re.S):
+            raise InputError(f"is {what}", file=path)
+    return _FORMATS.get(suffix, "xml")
 
 
 def load_lab(name: str | Path, folder: Path = Path(), **options: Any) -> Lab:
-    """The Lab in lab XML, a ROS map or a DXF plan. Raises InputError if it cannot be read.
+    """The Lab in lab XML, a ROS map, a DXF plan or a RoomPlan scan. Else it raises InputError.
 
-    `name` is a bundled lab's, or a path from `folder`. A ROS map takes the option `unknown_solid`,
-    which makes walls of unknown cells. A DXF plan takes `layers` (their names), `units` (such as
-    "mm") and `thickness` (of a wall drawn as a line, in metres). Whatever is left out or in doubt
-    is logged as a warning.
+    `name` is a bundled lab's, or a path from `folder`. A ROS map takes the option
+    `unknown_solid=False`, which makes floor of unknown cells. A DXF plan takes `layers` (their
+    names), `units` (such as "mm"), `crop` (x0, y0, x1 and y1 in metres) and `thickness` (of a wall
+    drawn as one line, in metres). Whatever is left out or in doubt is logged as a warning.
     """
     return read_lab(locate(name, ".xml", folder), **options).lab
 
@@ -55,6 +71,10 @@ def _read(path: Path, **options: Any) -> Findings:
             from simserver.world.dxf.reader import read_dxf
 
             return read_dxf(path, **options)
+        case "scan":
+            from simserver.world.roomplan import read_scan
+
+            return read_scan(path, **options)
     return Findings(read_xml(path, Lab, **options))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 from simprotocol.binding.message import Attribute, Children, Message
-from simprotocol.binding.values import ANGLE, COORDINATE, Number, Several, Text, Whole
+from simprotocol.binding.values import ANGLE, COORDINATE, NAME, YES_NO, Number, Several, Text, Whole
 from simprotocol.errors import FieldError
 from simprotocol.messages.body import UnseenBy
 from simprotocol.messages.robot import MAX_ID
@@ -15,6 +15,7 @@ MAX_EXTENT = 10_000
 MAX_WALLS = 50_000
 MAX_FLOORS = 1000
 MAX_MARKS = 64
+MAX_ROOMS = 10_000
 WALL_HEIGHT = 4.0
 
 _HEIGHT = Number(0, 10_000, "m")
@@ -44,12 +45,14 @@ class Wall(Message, tag="Wall"):
     - height: In metres. A wall of height 0 is a line painted on the floor.
     - unseen_by: The kinds of sensor that miss it, as lasers miss glass.
     - bottom: Its underside, in metres. This and `height` are measured from the floor under it.
+    - leaf: Whether it is a door's leaf that stands open.
     """
 
     corners: Annotated[tuple[Corner, ...], Children(Corner, 100_000)]
     height: Annotated[float, Attribute("Height", _HEIGHT)] = WALL_HEIGHT
     unseen_by: UnseenBy = None
     bottom: Annotated[float | None, Attribute("Bottom", _HEIGHT)] = None
+    leaf: Annotated[bool | None, Attribute("Leaf", YES_NO)] = None
 
     def validate(self) -> None:
         _check_outline(self.points)
@@ -207,6 +210,48 @@ class Magnet(Message, tag="Magnet"):
 
 
 @dataclass(frozen=True)
+class Room(Message, tag="Room"):
+    """A name for the room around a point.
+
+    - name: For people to read.
+    - x, y: On the map, in metres.
+    """
+
+    name: Annotated[str, Attribute("Name", NAME)]
+    x: Annotated[float, Attribute("X", COORDINATE)]
+    y: Annotated[float, Attribute("Y", COORDINATE)]
+
+
+@dataclass(frozen=True)
+class Doorway(Message, tag="Doorway"):
+    """Where a door is when it is shut. It parts two rooms, and blocks nothing.
+
+    - corners: Its two ends.
+    """
+
+    corners: Annotated[tuple[Corner, ...], Children(Corner, 2)]
+
+    def validate(self) -> None:
+        if len(set(self.corners)) < 2:
+            raise FieldError("corners", "is needed at 2 different points")
+
+
+@dataclass(frozen=True)
+class Unknown(Message, tag="Unknown"):
+    """An area that is no wall, but that its plan does not show to be free. Only `reach` minds it.
+
+    - name: What may be there, for people to read.
+    - corners: Three or more, in either winding.
+    """
+
+    name: Annotated[str, Attribute("Name", Text(300))]
+    corners: Annotated[tuple[Corner, ...], Children(Corner, 100_000)]
+
+    def validate(self) -> None:
+        _check_outline([(corner.x, corner.y) for corner in self.corners])
+
+
+@dataclass(frozen=True)
 class Lab(Message, tag="Lab"):
     """A floor with a solid border.
 
@@ -218,6 +263,7 @@ class Lab(Message, tag="Lab"):
     - x, y: Its lower left corner, in metres.
     - magnets: What magnetometers sense.
     - floors: Where it is not level at height 0.
+    - rooms, doorways, unknowns: What else its plan said, for `reach`.
     """
 
     width: Annotated[float, Attribute("Width", _EXTENT)]
@@ -231,6 +277,9 @@ class Lab(Message, tag="Lab"):
     y: Annotated[float, Attribute("Y", _ORIGIN)] = 0.0
     magnets: Annotated[tuple[Magnet, ...], Children(Magnet, 10_000)] = ()
     floors: Annotated[tuple[Floor, ...], Children(Floor, MAX_FLOORS)] = ()  # the last on top
+    rooms: Annotated[tuple[Room, ...], Children(Room, MAX_ROOMS)] = ()
+    doorways: Annotated[tuple[Doorway, ...], Children(Doorway, MAX_ROOMS)] = ()
+    unknowns: Annotated[tuple[Unknown, ...], Children(Unknown, MAX_WALLS)] = ()
 
     def validate(self) -> None:
         """Turn rows into walls, so that nothing else has to know of them."""

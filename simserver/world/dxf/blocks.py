@@ -27,6 +27,7 @@ class Place:
     layers: tuple[str, ...] = ()  # of the block references around it, and last its own
     is_invisible: bool = False
     clips: tuple[tuple[BaseGeometry, bool], ...] = ()  # outlines, and whether each is inverted
+    linetype: str | None = None  # its own or its reference's; None is that of its layer
 
     @property
     def layer(self) -> str:
@@ -45,7 +46,7 @@ Placed = tuple[DXFEntity, Place]
 
 
 def unfold(drawing: Drawing, scale: float) -> Iterator[Placed]:
-    """Model space. The only references left are invisible ones and those to other files."""
+    """Model space, back to front. The only references left are invisible or to other files."""
     counter = count()
 
     def visit(entities: Iterable[DXFEntity], outer: Place) -> Iterator[Placed]:
@@ -64,7 +65,7 @@ def unfold(drawing: Drawing, scale: float) -> Iterator[Placed]:
                 inner = replace(place, matrix=matrix, clips=place.clips + _clip(entity, matrix))
                 yield from visit((e for e in block if e.dxftype() != "ATTDEF"), inner)
 
-    return visit(drawing.modelspace(), Place(Matrix44.scale(scale)))
+    return visit(drawing.modelspace().entities_in_redraw_order(), Place(Matrix44.scale(scale)))
 
 
 def external_file(entity: DXFEntity) -> str | None:
@@ -87,7 +88,13 @@ def _place(entity: DXFEntity, outer: Place) -> Place:
     keys = entity.graphic_properties() if isinstance(entity, DXFTagStorage) else entity.dxfattribs()
     layer = decode_dxf_unicode(keys.get("layer", "0"))
     layer = outer.layer if layer == "0" else layer  # Layer 0 in a block takes its reference's.
-    return replace(outer, layers=(*outer.layers, layer), is_invisible=bool(keys.get("invisible")))
+    linetype = keys.get("linetype", "BYLAYER").upper()
+    return replace(
+        outer,
+        layers=(*outer.layers, layer),
+        is_invisible=bool(keys.get("invisible")),
+        linetype={"BYLAYER": None, "BYBLOCK": outer.linetype}.get(linetype, linetype),
+    )
 
 
 def _cells(insert: Insert) -> Iterable[Insert]:

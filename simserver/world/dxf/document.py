@@ -30,8 +30,6 @@ def open_drawing(path: Path) -> Drawing:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
-    if data.startswith(b"AC10"):
-        raise InputError("is a DWG file; save it as DXF")
     try:
         if data.startswith(_BINARY):
             loader = binary_tags_loader(data)

@@ -14,11 +14,12 @@ from simprotocol.errors import quoted
 from simsupport.jit import Array
 
 UNITS = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
-CHECK_UNITS = "check the units, which simserver convert takes as --units"
+CHECK_UNITS = "check the units, which simserver convert and reach take as --units"
 
 _EXACT: dict[int, float] = {InsertUnits.Inches: UNITS["in"], InsertUnits.Feet: UNITS["ft"]}
 _SMALLEST, _LARGEST = 2, 250  # a likely plan's longer side
 _LONGEST_WALL = 30  # that half of a likely plan's lines stay below
+_WIDEST_DOOR = 1.6
 
 
 def scale_of(drawing: Drawing, units: str | None) -> float:
@@ -32,7 +33,7 @@ def scale_of(drawing: Drawing, units: str | None) -> float:
         return _EXACT.get(code, 1 / per_metre)
     raise InputError(
         "its units are ambiguous, as it states none that we know; give them to"
-        f" simserver convert with --units ({', '.join(UNITS)})"
+        f" simserver convert or reach with --units ({', '.join(UNITS)})"
     )
 
 
@@ -51,6 +52,13 @@ def size_doubts(lines: list[BaseGeometry], solid: BaseGeometry, scale: float) ->
         yield _doubt(f"{share:.0%} of it is solid", drawn, scale)
     elif (usual := np.median(_lengths(lines))) > _LONGEST_WALL:
         yield _doubt(f"half its lines are {usual:.0f} m long or more", drawn, scale)
+
+
+def door_doubt(radii: list[float], lines: list[BaseGeometry], scale: float) -> Iterator[str]:
+    """For a plan without doors. `radii` are of its quarter circles, which may be their swings."""
+    if len(radii) > 1 and (usual := np.median(radii)) > _WIDEST_DOOR:
+        drawn = np.ptp(shapely.get_coordinates(lines), axis=0)
+        yield _doubt(f"if its quarter circles are doors, they are {usual:.2g} m wide", drawn, scale)
 
 
 def _lengths(lines: list[BaseGeometry]) -> Array:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import shapely
 from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.image import Wipeout
 from ezdxf.entities.mesh import Mesh
 from ezdxf.entities.mline import MLine
 from ezdxf.entities.polygon import DXFPolygon
@@ -60,26 +61,22 @@ def lines_of(entity: DXFEntity, matrix: Matrix44) -> shapely.MultiLineString:
         # Before flattening, which takes longer the larger a curve is.
         if not np.ptp(np.array(path.control_vertices()), axis=0).max() < 2 * MAX_EXTENT:
             raise InputError(f"a line is longer than {MAX_EXTENT} m; {CHECK_UNITS}")
-        line = shapely.LineString([v.xyz for v in path.flattening(_SAG, 2)])
+        line = shapely.LineString([v.xyz for v in path.flattening(_SAG, 4)])
         if line.length > 0:
             lines.append(line)
     return shapely.MultiLineString(lines)
 
 
-def wall_of(
-    entity: DXFEntity, lines: BaseGeometry, place: Place, thickness: float
-) -> tuple[BaseGeometry, BaseGeometry]:
-    """The wall along an entity's lines, and what a clip takes away."""
+def outline_of(entity: DXFEntity, lines: BaseGeometry, place: Place) -> BaseGeometry:
+    """What an entity covers: its lines, and the area of a polyline with a width."""
     stretch = max(place.matrix.ux.magnitude, place.matrix.uy.magnitude)
-    area = band(entity, place.matrix, _SAG / stretch)
-    whole = shapely.force_2d(lines)
-    if area is not None:  # It ends flat, as it is drawn, and is nowhere thinner than a line.
-        whole = area | whole.buffer(thickness / 2, cap_style="flat", join_style="bevel")
-    shown = place.clip(whole)
-    hidden = shapely.Polygon() if shown is whole else whole - shown.buffer(1e-6)
-    if area is None:  # Square ends close the corners where lines meet.
-        shown = shown.buffer(thickness / 2, cap_style="square", join_style="mitre", mitre_limit=2)
-    return shown, hidden
+    area, flat = band(entity, place.matrix, _SAG / stretch), shapely.force_2d(lines)
+    return flat if area is None else area | flat
+
+
+def mask_of(wipeout: Wipeout, matrix: Matrix44) -> BaseGeometry:
+    corners = [(v.x, v.y) for v in matrix.transform_vertices(wipeout.boundary_path_wcs())]
+    return shapely.make_valid(shapely.Polygon(corners), method="structure", keep_collapsed=False)
 
 
 def sketch_of(entity: DXFEntity, matrix: Matrix44) -> BaseGeometry:

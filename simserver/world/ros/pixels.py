@@ -13,7 +13,7 @@ from simsupport.rosmap import FREE, OCCUPIED, UNKNOWN, UNKNOWN_SHADE
 Cells = npt.NDArray[np.int8]
 
 _HALF_CLEAR = 128
-_FLAG = "simserver convert makes unknown pixels walls with --unknown-solid"
+_FLAG = "without --unknown-free, unknown pixels are walls"
 
 
 def classify(image: Image.Image, header: Header, unknown_solid: bool) -> tuple[Cells, list[str]]:

@@ -12,11 +12,11 @@ from PIL import Image, UnidentifiedImageError
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from simprotocol import InputError
+from simprotocol import InputError, Wall
 from simprotocol.errors import printable, quoted
-from simserver.world.findings import Findings, Omissions
+from simserver.world.findings import Findings, Shapes
 from simserver.world.occupancy import boxes, solid_area
-from simserver.world.outlines import lab_of, rings
+from simserver.world.outlines import lab_of, outlines_of, rings
 from simserver.world.ros.header import Header, parse_header
 from simserver.world.ros.pixels import Cells, classify
 from simsupport.files import reading
@@ -28,8 +28,8 @@ _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "GIF")
 _COARSEST = 0.5  # metres a pixel; beyond it no door can be drawn
 
 
-def read_ros_map(path: Path, *, unknown_solid: bool = False) -> Findings:
-    """Occupied cells become walls, in the map's own coordinates."""
+def read_ros_map(path: Path, *, unknown_solid: bool = True) -> Findings:
+    """Occupied and unknown cells become walls, in the map's own coordinates."""
     with reading(path) as text:
         header = parse_header(text)
         cells, doubts = _read_cells(header, path.parent, unknown_solid)
@@ -38,9 +38,10 @@ def read_ros_map(path: Path, *, unknown_solid: bool = False) -> Findings:
         sheet = _placed(shapely.box(0, 0, *cells.shape[::-1]), header)
         if unknown_solid:  # A turned image leaves the lab's corners unknown too.
             pieces += [corner for corner in rings(sheet.envelope - sheet) if corner.area > 1e-6]
-        lab = lab_of(pieces, sheet.bounds, path, "check the scale and the origin")
+        walls = map(Wall, outlines_of(pieces))
+        lab = lab_of(walls, sheet.bounds, path, "check the scale and the origin")
 
-    def omissions() -> Omissions:
+    def omissions() -> Shapes:
         if unknown_solid or UNKNOWN not in cells:
             return {}
         return {"unknown pixels": [_placed(shapely.multipolygons(boxes(cells == UNKNOWN)), header)]}
