@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from simprotocol import Goal, InputError, Pose, Robot
+from simprotocol import Goal, InputError, Kind, Pose, Robot
 from simprotocol.errors import printable
 from simserver.cli.options import Force
-from simserver.cli.plans import numbers
+from simserver.cli.plans import Crop, Layers, Units, numbers, reading_options
 from simsupport.commandline import FAILED, Json, Seed
 from simsupport.files import check_target, writing
 
 if TYPE_CHECKING:
-    from simserver.reach.picture import Shown
+    from simserver.reach.report import Report
     from simserver.scenarios.loading import Scenario
 
 _START = 'Where the middle of the axle starts: "x y degrees".'
@@ -27,24 +27,27 @@ _SIZE = 'Another chair, in metres: "length width axle", the axle measured from i
 
 
 def reach(
-    file: Annotated[str, Argument(help="A scenario; or with --start a lab, ROS map or DXF plan.")],
+    file: Annotated[str, Argument(help="A scenario, a DXF plan, a scan, a lab or a ROS map.")],
     start: Annotated[str | None, Option(help=_START)] = None,
     goals: Annotated[list[str] | None, Option("--goal", help=_GOAL)] = None,
     models: Annotated[list[str] | None, Option("--model", help=_MODEL)] = None,
     sizes: Annotated[list[str] | None, Option("--size", help=_SIZE)] = None,
     robot: Annotated[str | None, Option(help="Which one; else the first with goals.")] = None,
+    layer: Layers = None,
+    units: Units = None,
+    crop: Crop = None,
     picture: Annotated[Path | None, Option(help="Write a PNG, SVG or PDF.")] = None,
     page: Annotated[Path | None, Option(help="Write a page to read.", metavar="FILE.html")] = None,
     force: Force = False,
     seed: Seed = None,
     as_json: Json = False,
 ) -> None:
-    """Find whether a chair fits the way to its goals, and where it is tight. Exit 1 if not."""
-    from simserver import reach as search
+    """Find whether a chair gets to its goals, or else into each room. Exit 1 if not."""
     from simserver.cli.progress import Progress
-    from simserver.reach import words
-    from simserver.reach.floor import survey
-    from simserver.reach.widening import with_widenings
+    from simserver.reach.report import report_on, with_floor
+    from simserver.reach.rooms import from_the_hall
+    from simserver.reach.site import site_of
+    from simserver.world.bundled import is_scenario, locate
     from simsupport.jit import notice_if_compiling
 
     for path, endings in ((picture, (".png", ".svg", ".pdf")), (page, (".html", ".htm"))):
@@ -53,55 +56,68 @@ def reach(
         if path:
             check_target(path, force)
     chairs: list[Robot | None] = [*map(_model, models or ()), *map(_sized, sizes or ())]
-    scenario = _asked(file, robot, start, goals or [])
-    shown: list[Shown] = []
+    if not is_scenario(file):
+        if goals and start is None:
+            raise InputError('is a bare plan, so its goals need --start "x y degrees"', file=file)
+        path = locate(file, ".xml")
+        scenario = _about(path, file, robot, reading_options(path, layer, units, crop))
+    elif layer or units or crop:
+        raise InputError("is a scenario; --layer, --units and --crop are for DXF", file=file)
+    else:
+        from simserver.scenarios.loading import load_scenario
+
+        scenario = load_scenario(file)
+    scenario, lab = _asked(scenario, robot, start, goals or []), scenario.world.lab
+    has_start = start is not None or is_scenario(file)
+    with_rooms = bool(lab.rooms or lab.doorways or not has_start)
+    reports: list[Report] = []
     began, doing = time.monotonic(), ["Reading"]
 
     def status() -> str:
-        which = f", chair {len(shown) + 1} of {len(chairs)}" if chairs[1:] else ""
-        return f"{doing[0]}{which}: {time.monotonic() - began:.0f} s"
+        which = f", chair {len(reports) + 1} of {len(chairs)}" if chairs[1:] else ""
+        return f"{doing[-1]}{which}: {time.monotonic() - began:.0f} s"
 
     with (
         notice_if_compiling("compiling the search; it is kept for the next time"),
         Progress(status) as progress,
     ):
         for chair in chairs or [None]:
-            doing[0] = "Searching for the widest way"
-            answer, floor = search.reach(scenario, robot, chair=chair, seed=seed), None
-            doing[0] = "Trying wider doorways"
-            answer = with_widenings(answer)
-            is_drawn = page or (picture and answer.route is None)
-            if answer.problem != "start" and (is_drawn or not answer.site.goals):
-                doing[0] = "Finding the floor that can be reached"
-                floor = survey(answer.site)
-            lines = map(printable, words.as_text(answer, floor))
-            progress.print(
-                json.dumps(words.as_json(answer, floor)) if as_json else "\n".join(lines)
-            )
-            shown.append((answer, floor))
-    _write(Path(file).name, shown, picture, page, force)
-    if not all(answer.reachable for answer, _ in shown):
+            site = site_of(scenario, robot, chair, seed)
+            report = report_on(site if has_start else from_the_hall(site), with_rooms, doing.append)
+            is_drawn = page or (picture and report.answer.route is None)
+            if is_drawn or not (site.goals or (report.rooms and not as_json)):
+                doing.append("Finding the floor that can be reached")
+                report = with_floor(report)
+            lines = map(printable, report.as_text())
+            progress.print(json.dumps(report.as_json()) if as_json else "\n".join(lines))
+            reports.append(report)
+    _write(Path(file).name, reports, picture, page, force)
+    if not all(report.is_yes for report in reports):
         raise Exit(FAILED)
 
 
-def _asked(file: str, robot: str | None, start: str | None, goals: list[str]) -> "Scenario":
-    """The scenario, or one made about a bare lab, with the start and goals of the flags."""
-    from simserver.reach.site import subject_of
-    from simserver.scenarios.loading import load_scenario, parse_scenario
-    from simserver.world.bundled import is_scenario, locate
+def _about(path: Path, name: str, robot: str | None, options: dict[str, Any]) -> "Scenario":
+    """A scenario with a typical chair on a bare plan."""
+    from simserver.scenarios.loading import parse_scenario
+    from simserver.scenarios.spec import VERSION
+    from simserver.world.loading import read_lab
 
-    if is_scenario(file):
-        scenario = load_scenario(file)
-    else:
-        path = locate(file, ".xml")
-        if start is None:
-            raise InputError('is a bare plan, so add --start "x y degrees"', file=file)
-        chair = {"name": robot or "intellwheels", "model": "intellwheels", "start": [0, 0, 0]}
-        text = json.dumps({"version": 1, "lab": path.name, "robots": [chair]}, ensure_ascii=False)
-        try:
-            scenario = parse_scenario(text, path, file)
-        except InputError as error:  # The line is one of the text above.
-            raise error if error.file != path else InputError(error.cause) from None
+    lab = read_lab(path, **options).lab
+    chair = {"name": robot or "rear-drive", "model": "rear-drive", "start": [0, 0, 0]}
+    keys = {"version": VERSION, "lab": {"width": 1, "height": 1}, "robots": [chair]}
+    try:
+        scenario = parse_scenario(json.dumps(keys, ensure_ascii=False), path, name)
+    except InputError as error:  # The line is one of the text above.
+        raise InputError(error.cause) from None
+    return replace(scenario, stated_lab=lab, world=replace(scenario.world, lab=lab))
+
+
+def _asked(
+    scenario: "Scenario", robot: str | None, start: str | None, goals: list[str]
+) -> "Scenario":
+    """With the start and goals of the flags."""
+    from simserver.reach.site import subject_of
+
     changes: dict[str, Any] = {}
     if start is not None:
         changes["start"] = _pose("--start", start)
@@ -139,21 +155,20 @@ def _sized(text: str) -> Robot:
     length, width, axle = numbers("--size", text, "length width axle", (3,))
     if not (0.05 <= min(length, width) <= max(length, width) <= 10 and 0 <= axle <= length):
         raise InputError("--size is in metres, from 0.05 to 10, and the axle is within the length")
-    return Robot(
-        f"{length:g} x {width:g} m", length=length, width=width, com=1 - axle / length, top=1.3
-    )
+    name = f"{length:g} x {width:g} m"
+    return Robot(name, length=length, width=width, com=1 - axle / length, kind=Kind.CHAIR)
 
 
 def _write(
-    name: str, shown: "list[Shown]", picture: Path | None, page: Path | None, force: bool
+    name: str, reports: "list[Report]", picture: Path | None, page: Path | None, force: bool
 ) -> None:
     if picture:
         from simserver.reach.picture import picture as draw
 
         with writing(picture, force) as file:
-            draw(shown).savefig(file, format=picture.suffix[1:].lower(), dpi=130)
+            draw(reports).savefig(file, format=picture.suffix[1:].lower(), dpi=130)
     if page:
         from simserver.reach.page import page as compose
 
         with writing(page, force) as file:
-            file.write(compose(name, shown))
+            file.write(compose(name, reports))

@@ -1,23 +1,27 @@
 """Puts the answer together: the margin, the spots that set it, and a checked route."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from simprotocol import Drive, Robot
-from simserver.reach.goals import Region, region_at, region_of
-from simserver.reach.routes import best_route, reversals
+from simserver.reach.crossings import lowest_top, unknown_crossed, unknown_layers
+from simserver.reach.goals import Region, region_at
+from simserver.reach.routes import FEW, best_route, most_reversals, reversals
 from simserver.reach.shape import ahead, boxes_at, stepped
 from simserver.reach.site import Site, site_of
 from simserver.reach.space import clearances, space_of
-from simserver.reach.spots import Spot, eased, narrowest, spot_at
+from simserver.reach.spots import LITTLE, Spot, eased, narrowest, spot_at
 from simserver.reach.sweep import room_along
 from simserver.reach.ways import ERROR, LEAST, Ways, Widest, off_the_wall
 from simserver.scenarios.loading import Scenario
+from simserver.world.rooms import structure_of
 from simsupport.geometry import wrap
 from simsupport.jit import Array
+from simsupport.obstacles import Layer
 from simsupport.stance import stance_of
 from simsupport.terrain import gradients, steepest
 
@@ -38,7 +42,8 @@ class Answer:
 
     - site: The chair, the lab, the start and the goals that were asked about.
     - problem: None if it can. Otherwise start (it does not fit there), goal (one lies in a wall),
-      sealed (no opening comes near its size), tight, or close (it may fit, but no route was found).
+      sealed (no opening comes near its size), tight, close (it may fit, but no route was found),
+      reversals (too many for a person), or unknown (the route crosses what may not be free).
     - margin: The most room that some route keeps all along, in metres. Negative is how much the
       chair would have to lose on each side. None if there is no goal, or no opening.
     - spots: Where it is tight, or blocked. The first sets the margin.
@@ -92,16 +97,60 @@ def reach(
         if cancelled():
             raise Cancelled
 
-    return _Search(site_of(scenario, robot, chair, seed), tick).answer()
+    return Search(site := site_of(scenario, robot, chair, seed), tick).answer(site)
 
 
-class _Search:
-    def __init__(self, site: Site, tick: Callable[[], None]) -> None:
+def each_goal(site: Site) -> list[Answer]:
+    """An answer for each goal by itself, from the start."""
+    search = Search(site, lambda: None)
+    return [
+        search.answer(replace(site, goals=(goal,), regions=(region,)))
+        for goal, region in zip(site.goals, site.regions, strict=True)
+    ]
+
+
+class Search:
+    """For one chair at one start. What it learns of the floor serves each later question."""
+
+    def __init__(self, site: Site, tick: Callable[[], None], enough: float = math.inf) -> None:
+        """No more room than `enough` is looked for."""
         self._site, self._tick, self._space = site, tick, space_of(site.layers)
-        self._ways = Ways(self._space, site.lab.bounds, tick)
+        self._ways, self._enough = Ways(self._space, site.lab.bounds, tick), enough
         self._apart = 2 * max(site.body.half_length, site.body.depth)
 
-    def answer(self) -> Answer:
+    def answer(self, site: Site) -> Answer:
+        """The site may differ from the first only in its goals."""
+        self._site, avoided = site, list[Layer]()
+        found = self._fitted()
+        if found.route is not None and (spot := unknown_crossed(site, found.route)):
+            avoided += unknown_layers(site)
+            if not (wary := self._avoiding(avoided)).reachable:
+                return replace(found, problem="unknown", spots=(spot, *found.spots))
+            found = wary
+        found, top = self._with_headroom(found)
+        if top and (found.margin or 0) < LITTLE:  # There may be a way round it.
+            other, _ = self._with_headroom(self._avoiding([*avoided, top]))
+            is_known = other.route is not None and not unknown_crossed(site, other.route)
+            if other.reachable and is_known and (other.margin or 0) > (found.margin or 0):
+                return other
+        return found
+
+    def _avoiding(self, more: Sequence[Layer]) -> Answer:
+        site = replace(self._site, layers=(*self._site.layers, *more))
+        return replace(Search(site, self._tick, self._enough)._fitted(), site=self._site)
+
+    def _with_headroom(self, found: Answer) -> tuple[Answer, Layer | None]:
+        """Also gives the top that sets the margin, if one does."""
+        if found.route is None or not (lowest := lowest_top(self._site, found.route)):
+            return found, None
+        spot, top = lowest
+        found = replace(found, route_margin=min(found.route_margin or 0.0, spot.room))
+        if spot.room >= (found.margin or 0):
+            return found, None
+        return replace(found, margin=spot.room, spots=self._listed(spot, list(found.spots))), top
+
+    def _fitted(self) -> Answer:
+        """By the room on the floor alone."""
         site, start = self._site, np.array(self._site.start)
         room = float(clearances(self._space, start))
         if room < -_TOUCH or self._is_buried(start):
@@ -109,7 +158,7 @@ class _Search:
             return Answer(site, "start", room, (self._spot(start, room, "start"),))
         if not site.goals:
             return Answer(site)
-        regions = [region_of(goal, site.walls, site.floor) for goal in site.goals]
+        regions = list(site.regions)
         for index, region in enumerate(regions):
             if not len(region.sides):
                 return Answer(site, "goal", goal=index)
@@ -129,7 +178,7 @@ class _Search:
     def _through(self, lead: Array, regions: list[Region]) -> Answer:
         """Every move can be undone, so the margin is the least of those from the start to each."""
         site, start, ways = self._site, lead[-1], self._ways
-        low = high = float(clearances(self._space, start))
+        low = high = min(float(clearances(self._space, start)), self._enough)
         spot, worst, first = self._spot(start, high, "start"), 0, None
         for index, region in enumerate(regions):
             widest = ways.widest(start, region, high)
@@ -167,7 +216,11 @@ class _Search:
             for row in narrowest(poses, room, TIGHT, self._apart)[:_MOST_SPOTS]
         ]
         spot = self._as_driven(spot, poses)
-        return Answer(site, None, spot.room, self._listed(spot, more), worst, route, kept)
+        found = Answer(site, None, spot.room, self._listed(spot, more), worst, route, kept)
+        if (found.reversals or 0) > FEW:
+            count, leg = most_reversals(route, regions)
+            return replace(found, problem="reversals", goal=leg) if count > FEW else found
+        return found
 
     def _dead_end(self, start: Array, goal: Region) -> Spot:
         """Where the way that the walls leave is blocked; or else the nearest pose to the goal."""
@@ -180,7 +233,14 @@ class _Search:
                 deep = np.argmax(room <= max(room.min(), -self._ways.depth / 2))
                 row = np.flatnonzero(room[: deep + 1] >= 0).max(initial=0)
                 return spot_at(others, site.layers[1:], way[row], 0.0, "sealed")
-        return self._spot(start if pose is None else pose, 0.0, "sealed")
+        spot = self._spot(start if pose is None else pose, 0.0, "sealed")
+        # What the chair happens to stand beside is not what parts it from the goal.
+        line = shapely.LineString([ahead(np.array(spot.pose), site.body.ahead)[:2], goal[1:3]])
+        for blocked in (structure_of(site.lab), site.layers[0].blocked):
+            if len(met := shapely.get_coordinates(line & blocked)):
+                x, y = min(met.tolist(), key=lambda point: math.dist(point, spot.pose[:2]))
+                return replace(spot, touches=((x, y),))
+        return spot
 
     def _limit(self, start: Array, goal: Region, widest: Widest) -> tuple[Spot, list[Array]]:
         """The spot that sets the margin, and the last and next poses about it that have room."""

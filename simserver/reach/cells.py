@@ -131,14 +131,14 @@ def _neighbours(space: Space, cells: Cells, index: int, level: float, coarse: fl
 @helper
 def _goal_from(cells: Cells, goal: Region, cell: Record) -> tuple[float, float, float, bool]:
     """The nearest pose that meets the goal, and whether the cell may hold one that does."""
-    heading = cell.at[2]
-    x, y = cell.at[0] - cells.axle * math.cos(heading), cell.at[1] - cells.axle * math.sin(heading)
-    shift = math.hypot(cell.half[0], cell.half[1]) + abs(cells.axle) * cell.half[2]
+    heading, back = cell.at[2], cells.axle - goal.ahead
+    x, y = cell.at[0] - back * math.cos(heading), cell.at[1] - back * math.sin(heading)
+    shift = math.hypot(cell.half[0], cell.half[1]) + abs(back) * cell.half[2]
     if math.hypot(x - goal.x, y - goal.y) > goal.radius + shift:
         return x, y, heading, False
     gx, gy, facing = nearest_in(goal, x, y, heading)
     is_near = math.hypot(gx - x, gy - y) <= shift and abs(facing - heading) <= cell.half[2] + 1e-9
-    return gx + cells.axle * math.cos(facing), gy + cells.axle * math.sin(facing), facing, is_near
+    return gx + back * math.cos(facing), gy + back * math.sin(facing), facing, is_near
 
 
 @kernel

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Goal
+from simserver.reach.shape import ahead
 from simsupport.geometry import wrap
 from simsupport.jit import Array, kernel
 from simsupport.polygons import segments
@@ -16,12 +17,13 @@ _INSIDE = 1e-4  # so that a pose on the region's edge still meets the goal once 
 
 
 class Region(NamedTuple):
-    sides: Array  # of the area that the axle must be in
+    sides: Array  # of the area that a point of the chair must be in
     x: float
     y: float
     radius: float
     heading: float
     slack: float
+    ahead: float = 0.0  # how far that point is ahead of the axle
 
 
 def region_of(goal: Goal, walls: BaseGeometry, floor: BaseGeometry) -> Region:
@@ -44,9 +46,24 @@ def region_of(goal: Goal, walls: BaseGeometry, floor: BaseGeometry) -> Region:
     return Region(segments(area), float(goal.x), float(goal.y), radius, goal.heading or 0.0, slack)
 
 
+def region_in(
+    area: BaseGeometry, aim: shapely.Point, middle: float, heading: float | None = None
+) -> Region:
+    """With the point `middle` ahead of the axle anywhere in the area, and best at `aim`."""
+    sides = segments(area.simplify(0.01))
+    radius = float(np.hypot(sides[:, 0] - aim.x, sides[:, 1] - aim.y).max())
+    slack = math.pi if heading is None else math.radians(10)
+    return Region(sides, aim.x, aim.y, radius, heading or 0.0, slack, float(middle))
+
+
 def region_at(pose: Array) -> Region:
     x, y, heading = map(float, pose)
     return Region(np.array([[x, y, x + 1e-9, y]]), x, y, 0.0, heading, 0.0)
+
+
+def is_in(region: Region, pose: Array) -> bool:
+    point = ahead(pose, region.ahead)
+    return math.dist(nearest_in(region, *point), point) < 1e-5
 
 
 @kernel

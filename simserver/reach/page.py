@@ -8,13 +8,12 @@ from matplotlib.figure import Figure
 
 from simprotocol import Robot
 from simprotocol.errors import printable
-from simserver.reach import picture, words
-from simserver.reach.answer import Answer
+from simserver.reach import picture, table, words
 from simserver.reach.floor import Survey
-from simserver.reach.routes import FEW
+from simserver.reach.report import Report
 
 
-def page(name: str, shown: list[picture.Shown]) -> bytes:
+def page(name: str, reports: list[Report]) -> bytes:
     templates = Environment(
         loader=PackageLoader("simserver.reach", "."),
         autoescape=True,
@@ -23,32 +22,31 @@ def page(name: str, shown: list[picture.Shown]) -> bytes:
     )
     text = templates.get_template("page.html").render(
         name=name,
-        shown=shown,
-        summaries=[_summary(answer, survey) for answer, survey in shown],
-        notes=dict.fromkeys(note for answer, _ in shown for note in answer.site.notes),
+        reports=reports,
+        summaries=[_summary(report) for report in reports],
+        notes=dict.fromkeys(note for report in reports for note in table.notes_of(report.answer)),
         words=words,
+        rooms=table,
         picture=picture,
         printable=printable,
-        is_practical=_is_practical,
         passages=_passages,
         encoded=_encoded,
     )
     return text.encode()
 
 
-def _summary(answer: Answer, survey: Survey | None) -> list[str]:
+def _summary(report: Report) -> list[str]:
+    answer, survey = report.answer, report.floor
     chair, margin = answer.site.chair, answer.margin
-    size = f"{2 * chair.extent[2] * 100:.0f} × {sum(chair.extent[:2]) * 100:.0f} cm"  # noqa: RUF001
+    size = f"{sum(chair.extent[:2]) * 100:.0f} × {2 * chair.extent[2] * 100:.0f} cm"  # noqa: RUF001
     room = "" if margin is None else f"{words.cm(margin)}{' short' if margin < 0 else ''}"
     reversals = "" if answer.reversals is None else str(answer.reversals)
     floor = f"{survey.area(survey.reached):.1f} m²" if survey else ""
     said = "no" if not answer.reachable else "yes" if answer.site.goals else "fits at the start"
-    said = "only in theory" if (answer.reversals or 0) > FEW else said
+    if report.rooms:
+        entered = sum(visit.answer.reachable for visit in report.rooms)
+        said = f"{entered} of {len(report.rooms)} rooms"
     return [printable(chair.name), size, said, room, reversals, floor]
-
-
-def _is_practical(answer: Answer) -> bool:
-    return answer.reachable and (answer.reversals or 0) <= FEW
 
 
 def _passages(survey: Survey, chair: Robot) -> list[list[str]]:

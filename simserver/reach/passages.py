@@ -70,8 +70,9 @@ def passages_of(
     found = []
     for group in (rows[groups == number] for number in range(count)):
         least = group[widths[group] < widths[group].min() + 1e-6]
-        row = least[np.linalg.norm(middles[least] - middles[least].mean(axis=0), axis=1).argmin()]
+        centre = (middles[least].min(axis=0) + middles[least].max(axis=0)) / 2
+        row = least[np.linalg.norm(middles[least] - centre, axis=1).argmin()]
         (x0, y0), (x1, y1) = ends[row].tolist()
-        is_passed = bool(is_through[row] and widths[row] > width + 2 * LEAST)
+        is_passed = bool(is_through[least].any() and widths[row] > width + 2 * LEAST)
         found.append(Passage(((x0, y0), (x1, y1)), is_passed))
     return tuple(sorted(found, key=lambda passage: passage.width))

@@ -1,6 +1,8 @@
 """Draws an answer on the plan."""
 
 import math
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,15 @@ from matplotlib.patches import Circle, Patch
 from simprotocol.errors import printable
 from simserver.reach import words
 from simserver.reach.answer import Answer
+from simserver.reach.crossings import unknown_layers
 from simserver.reach.floor import Survey
+from simserver.reach.report import Report
+from simserver.reach.rooms import Visit
 from simserver.reach.routes import backings
 from simserver.reach.shape import ahead, area_at
-from simserver.reach.spots import Point, Spot
+from simserver.reach.spots import LITTLE, Point, Spot
 from simserver.reach.sweep import swept
+from simserver.reach.widening import doorway_at
 from simserver.reports.plotting import draw_area, draw_lab_on
 
 _BLUE, _RED, _ORANGE, _GREEN = "#1f5fa8", "#c42b1c", "#b45f06", "#1e7a3c"
@@ -29,26 +35,23 @@ _FLOOR = {
 }
 _MOST_LABELS = 40
 
-Shown = tuple[Answer, Survey | None]
 
-
-def picture(shown: list[Shown]) -> Figure:
+def picture(reports: list[Report]) -> Figure:
     """A plan for each chair: its route if it has one, or else the floor that it can get to."""
-    width, height = _size(shown[0][0])
-    figure = Figure((width, (height + 0.4) * len(shown)), layout="constrained")
-    for (answer, survey), panel in zip(
-        shown, figure.subfigures(len(shown), squeeze=False)[:, 0], strict=True
-    ):
-        axes = panel.add_subplot()
-        _draw_plan(axes, answer, survey if answer.route is None else None)
-        title = f"{printable(answer.site.chair.name)}: {words.verdict(answer)}"
-        axes.set_title(title, parse_math=False)
+    width, height = _size(reports[0].answer)
+    figure = Figure((width, (height + 0.4) * len(reports)), layout="constrained")
+    panels = figure.subfigures(len(reports), squeeze=False)[:, 0]
+    for report, panel in zip(reports, panels, strict=True):
+        axes, answer = panel.add_subplot(), report.answer
+        _draw_plan(axes, answer, report.floor if answer.route is None else None, report.rooms)
+        title = printable(f"{answer.site.chair.name}: {report.verdict}")
+        axes.set_title(textwrap.fill(title, 90), parse_math=False)
     return figure
 
 
-def plan(answer: Answer, survey: Survey | None) -> Figure:
+def plan(answer: Answer, survey: Survey | None, rooms: Sequence[Visit] = ()) -> Figure:
     figure = Figure(_size(answer), layout="constrained")
-    _draw_plan(figure.add_subplot(), answer, survey)
+    _draw_plan(figure.add_subplot(), answer, survey, rooms)
     return figure
 
 
@@ -73,6 +76,9 @@ def _size(answer: Answer) -> tuple[float, float]:
 def _draw_ground(axes: Axes, answer: Answer, with_route: bool) -> None:
     site = answer.site
     draw_lab_on(axes, site.lab, site.furniture)
+    for layer in unknown_layers(site):
+        style = {"facecolor": "none", "edgecolor": "#c9a227", "hatch": "////", "linewidth": 0.6}
+        draw_area(axes, layer.blocked, zorder=0.96, label="not known to be free", **style)
     if with_route and answer.route is not None:
         area = swept(site.body, answer.route)
         draw_area(
@@ -80,7 +86,7 @@ def _draw_ground(axes: Axes, answer: Answer, with_route: bool) -> None:
         )
 
 
-def _draw_plan(axes: Axes, answer: Answer, survey: Survey | None) -> None:
+def _draw_plan(axes: Axes, answer: Answer, survey: Survey | None, rooms: Sequence[Visit]) -> None:
     site, route = answer.site, None if survey else answer.route
     _draw_ground(axes, answer, not survey)
     found, labels = axes.get_legend_handles_labels()
@@ -93,7 +99,9 @@ def _draw_plan(axes: Axes, answer: Answer, survey: Survey | None) -> None:
             if (mask := getattr(survey, name)).any():
                 axes.contourf(survey.xs, survey.ys, mask, [0.5, 1.5], colors=[colour], zorder=0.95)
                 keys.append(Patch(color=colour, label=label))
-    if survey and not (answer.spots and answer.route is None):
+    if rooms:
+        keys += _draw_rooms(axes, rooms)
+    elif survey and not (answer.spots and answer.route is None):
         # Those nearest to the chair's own width matter most.
         width = 2 * site.chair.extent[2]
         ranked = sorted(survey.passages, key=lambda each: abs(each.width - width))
@@ -131,6 +139,25 @@ def _draw_plan(axes: Axes, answer: Answer, survey: Survey | None) -> None:
         ncols=3,
         frameon=False,
     )
+
+
+def _draw_rooms(axes: Axes, rooms: Sequence[Visit]) -> list[Line2D]:
+    """Their names and doorways. Gives the keys for the legend."""
+    spots = [(v.answer.site, s) for v in rooms if not v.answer.reachable for s in v.answer.spots]
+    blocking = {doorway_at(site, spot) for site, spot in spots if spot.room < LITTLE}
+    for doorway in dict.fromkeys(each for visit in rooms for each in visit.room.doorways):
+        colour = _RED if doorway in blocking else "black"
+        axes.plot(*np.transpose(doorway.ends), ":", color=colour, linewidth=1.2)
+        _label(axes, doorway.middle, f"{doorway.width * 100:.0f}", colour, 0, size=6.5)
+    for visit in rooms:
+        if not (visit.room.space.is_outside and visit.room.name == "outside"):
+            colour = _GREEN if visit.answer.reachable else _RED
+            name = visit.room.name or ("yes" if visit.answer.reachable else "no")
+            _label(axes, visit.room.place, printable(name), colour, 0, size=7.5)
+    return [
+        Line2D([], [], ls=":", color="black", label="doorway, with its width in cm"),
+        Line2D([], [], ls=":", color=_RED, label="doorway that is in the way"),
+    ]
 
 
 def _plain(label: str) -> str:
@@ -183,7 +210,9 @@ def _dimension(axes: Axes, ends: tuple[Point, Point], colour: str, is_labelled: 
         _label(axes, (x, y), words.width_of(math.dist(*ends)), colour, 0)
 
 
-def _label(axes: Axes, point: tuple[float, ...], text: str, colour: str, rise: float) -> None:
+def _label(
+    axes: Axes, point: tuple[float, ...], text: str, colour: str, rise: float, size: float = 9
+) -> None:
     style = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.9}
     axes.annotate(
         text,
@@ -193,6 +222,7 @@ def _label(axes: Axes, point: tuple[float, ...], text: str, colour: str, rise: f
         color=colour,
         ha="center",
         va="center",
-        fontsize=9,
+        fontsize=size,
+        parse_math=False,
         bbox=style,
     )

@@ -78,13 +78,15 @@ def make_nodes(space: Space, poses: Array, level: float, nodes: Records, numbers
 @kernel
 def last_heading(node: Record, goal: Region, heading: float) -> float:
     """With which the node meets the goal, for a chair that comes with `heading`; else NaN."""
-    if math.hypot(node.x - goal.x, node.y - goal.y) > goal.radius + 1e-6:
+    if math.hypot(node.x - goal.x, node.y - goal.y) > goal.radius + abs(goal.ahead) + 1e-6:
         return math.nan
-    x, y, nearest = nearest_in(goal, node.x, node.y, heading)
-    if math.hypot(x - node.x, y - node.y) < 1e-6:
-        ideal = goal.heading if goal.slack < math.pi else nearest
-        for wanted in (ideal, nearest, goal.heading - goal.slack, goal.heading + goal.slack):
-            if within(node, wanted) >= 0:
+    nearest = nearest_in(goal, node.x, node.y, heading)[2]
+    ideal = goal.heading if goal.slack < math.pi else nearest
+    for wanted in (ideal, nearest, goal.heading - goal.slack, goal.heading + goal.slack):
+        if within(node, wanted) >= 0:
+            x, y = node.x + goal.ahead * math.cos(wanted), node.y + goal.ahead * math.sin(wanted)
+            near_x, near_y, _ = nearest_in(goal, x, y, wanted)
+            if math.hypot(near_x - x, near_y - y) < 1e-6:
                 return float(wanted)
     return math.nan
 

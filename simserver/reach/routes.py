@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from simserver.reach import roadmap
-from simserver.reach.goals import Region
+from simserver.reach.goals import Region, is_in
 from simserver.reach.shape import ahead
 from simserver.reach.shuffles import shuffle
 from simserver.reach.space import Space, clearances
@@ -39,6 +39,34 @@ def reversals(route: Array) -> int:
     return int((np.diff(np.append(1, signs[signs != 0])) < 0).sum())
 
 
+def most_reversals(route: Array, goals: list[Region]) -> tuple[int, int]:
+    """The most reversals from one goal to the next, and the index of the goal that they lead to."""
+    counts, first = [], 0
+    for goal in goals[:-1]:
+        met = (row for row in range(first, len(route)) if is_in(goal, route[row]))
+        last = next(met, first)
+        counts.append(reversals(route[first : last + 1]))
+        first = last
+    counts.append(reversals(route[first:]))
+    return max(counts), int(np.argmax(counts))
+
+
+def length_of(route: Array) -> float:
+    return float(np.hypot(*np.diff(route[:, :2], axis=0).T).sum())
+
+
+def _is_better(route: Array, level: float, best: Array, kept: float) -> bool:
+    """Fewer reversals come first. More room is worth no detour."""
+    if reversals(route) != reversals(best):
+        return reversals(route) < reversals(best)
+    shorter, longer = sorted((length_of(route), length_of(best)))
+    return length_of(route) == shorter if _is_detour(longer, shorter) else level > kept
+
+
+def _is_detour(length: float, least: float) -> bool:
+    return length > 1.15 * least + 1
+
+
 def best_route(
     space: Space,
     lead: Array,
@@ -48,7 +76,7 @@ def best_route(
     middle: float,
     tick: Callable[[], None],
 ) -> Array | None:
-    """`lead`, gone on through the goals: with the fewest reversals found, and then most room."""
+    """`lead`, gone on through the goals: with the best of the routes that are found."""
     legs, dice = [_Places(space, way, middle, tick) for way in ways], np.random.default_rng(0)
     best, kept = None, 0.0
 
@@ -59,17 +87,19 @@ def best_route(
             if (longer := leg.route(route, goal, level, effort, best, dice)) is None:
                 return False
             route = longer
-        if best is not None and (reversals(route), -level) >= (reversals(best), -kept):
+        if best is not None and not _is_better(route, level, best, kept):
             return False
         best, kept = route, level
         return True
 
     most, least = max(margin - _GIVEN_UP, 0.6 * margin), min(margin / 4, 0.01)
     improves(most, 0)
-    # Each further try is made only while the best route has more than so many reversals.
-    for effort, enough in ((0, 0), (1, 1), (1, 2)):
+    straight = sum(math.dist(way[0, :2], way[-1, :2]) for way in ways)
+    if best is None or reversals(best) or _is_detour(length_of(best), straight):
+        improves(least, 0)
+    for enough in (1, 2):  # More effort is made only for a route with more reversals than this.
         if best is None or reversals(best) > enough:
-            improves(least, effort)
+            improves(least, 1)
     for _ in range(3 if best is not None and reversals(best) <= FEW else 0):
         if best is not None and most - kept > _GIVEN_UP and not improves((kept + most) / 2, 0):
             most = (kept + most) / 2

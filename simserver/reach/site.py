@@ -6,18 +6,23 @@ from dataclasses import dataclass, replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from simagents.catalog import BUNDLED, agent_class
-from simagents.chairs import INTELLWHEELS
-from simprotocol import BodyType, Corner, Goal, InputError, Lab, Robot, Wall
+from simagents.catalog import BUNDLED, agent_class, make_agent
+from simagents.chairs import INTELLWHEELS, REAR_DRIVE
+from simprotocol import BodyType, Corner, Goal, InputError, Kind, Lab, Robot, Wall
 from simprotocol.errors import advice, quoted
+from simserver.reach.doors import with_doors
+from simserver.reach.goals import Region, region_of
 from simserver.reach.shape import area_at
 from simserver.runner.setup import body_of, with_overrides
 from simserver.scenarios.loading import Scenario, blaming
 from simserver.scenarios.spec import Entry
 from simserver.world import areas
+from simserver.world.rooms import openings_of
 from simsupport.geometry import Outline
 from simsupport.obstacles import Layer, obstacles_for, partitions
 from simsupport.stance import stance_of
+
+TYPICAL = REAR_DRIVE  # Of the typical chairs, it needs the most room to turn.
 
 _EXACT = 0.1  # A goal with a larger radius says little about how far the knees go under.
 
@@ -30,7 +35,7 @@ class Site:
     start: tuple[float, float, float]
     goals: tuple[Goal, ...]
     layers: tuple[Layer, ...]
-    walls: BaseGeometry  # and steps that it cannot take. A goal behind these is not met.
+    regions: tuple[Region, ...]  # the poses that meet each goal
     notes: tuple[str, ...]  # what was assumed or left out
 
     @property
@@ -51,30 +56,43 @@ def site_of(scenario: Scenario, name: str | None, chair: Robot | None, seed: int
             if entry is subject:
                 own = world.complete(chair or _chair_of(entry, notes))
             elif _is_door(entry):
-                doors.append(entry.name)
+                kind = str(entry.options.get("kind", "hinged")).lower()
+                doors.append((world.complete(_door_of(entry)), kind))
             elif not (entry.agent or entry.command):
                 if (body := world.complete(body_of(entry, None))).type is not BodyType.FIXED:
                     standing.append(_wall_of(body))
             elif (entry.agent or "").lower() != "light":
                 movers.append(entry.name)
+    start = float(subject.start.x), float(subject.start.y), float(subject.start.heading)
     if doors:
-        notes.append(f"Doors count as open, and their leaves as taking no room: {_few(doors)}.")
+        names = _few([door.name for door, _ in doors])
+        notes.append(f"Doors stand open, and their leaves take room: {names}.")
     if movers:
         notes.append(f"What moves by itself is left out: {_few(movers)}.")
-    lab = replace(world.lab, walls=(*world.lab.walls, *standing))
+    lab = with_doors(replace(world.lab, walls=(*world.lab.walls, *standing)), doors, start[:2])
+    if 2 * own.extent[2] > sum(own.extent[:2]) + 1e-9:
+        notes.append("The chair is wider than it is long. Were its length and width swapped?")
     if any(wall.bottom for wall in lab.walls):
         notes += [_heights(own), *_loose_goals(lab, own, subject.goals)]
-    start = float(subject.start.x), float(subject.start.y), float(subject.start.heading)
     return Site(
         lab,
-        lab.walls[len(scenario.stated_lab.walls) :],
+        tuple(w for w in lab.walls[len(scenario.stated_lab.walls) :] if not w.leaf),
         replace(own, name=chair.name if chair else subject.name),
         start,
         tuple(subject.goals),
         obstacles_for(lab, replace(own, x=start[0], y=start[1])),
-        partitions(world.lab, stance_of(own)),
+        tuple(_regions(subject.goals, lab, partitions(world.lab, stance_of(own)))),
         tuple(notes),
     )
+
+
+def _regions(goals: Sequence[Goal], lab: Lab, walls: BaseGeometry) -> Iterator[Region]:
+    """A goal is not met from behind a wall, a step that is too high, or a doorway."""
+    floor = shapely.box(*lab.bounds)
+    for goal in goals:
+        disc = shapely.Point(goal.x, goal.y).buffer(goal.radius)
+        doorways = [each.area.boundary for each in openings_of(lab) if each.area.intersects(disc)]
+        yield region_of(goal, shapely.union_all([walls, *doorways]), floor)
 
 
 def _heights(chair: Robot) -> str:
@@ -129,10 +147,15 @@ def _chair_of(entry: Entry, notes: list[str]) -> Robot:
     if is_sized and not (entry.agent and not entry.is_remote):
         body = body_of(entry, None)
         # With no driver the runner takes it for a box, which is low enough to pass under a table.
-        return body if entry.model or "kind" in given else replace(body, kind=None)
+        return body if entry.model or "kind" in given else replace(body, kind=Kind.CHAIR)
     if not (entry.model or "radius" in given or given >= {"length", "width", "com"}):
-        notes.append("What the file does not say of the chair's size is taken from intellwheels.")
-    return with_overrides(entry, INTELLWHEELS)
+        notes.append("What the file does not say of the chair's size is taken from rear-drive.")
+    return with_overrides(entry, TYPICAL)
+
+
+def _door_of(entry: Entry) -> Robot:
+    is_bundled = (entry.agent or "").lower() in BUNDLED
+    return body_of(entry, make_agent(entry.agent or "", entry.options) if is_bundled else None)
 
 
 def _wall_of(body: Robot) -> Wall:

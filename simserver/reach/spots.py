@@ -11,6 +11,7 @@ import shapely
 
 from simserver.reach.shape import ahead, boxes_at
 from simserver.reach.space import Space, clearance, clearances
+from simserver.world.rooms import Opening
 from simsupport.geometry import wrap
 from simsupport.jit import Array
 from simsupport.obstacles import Layer
@@ -30,6 +31,7 @@ class Widening(NamedTuple):
     fits: float
     easy: float | None  # with LITTLE to spare all the way, if any width gives that
     jambs: int  # 2 if both are cut back equally, and 1 if only one can be
+    doorway: Opening  # as it is now
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,11 @@ class Spot:
 
     - pose: Of its axle there: x and y in metres, and the heading in radians.
     - room: Between it and the nearest obstacle, in metres. Negative is how much is missing.
-    - kind: start, goal, gap (its width alone sets the room), turn, or sealed (it ends here).
+    - kind: start, goal, gap (its width alone sets the room), turn, overhead (the room is above
+      it), unknown (the plan does not show it to be free), or sealed (it ends here).
     - touches: The points of the obstacles that hem it in.
     - gap: The two ends of the narrowest opening beside it, if there is one.
-    - cause: What is in the way: wall, underside, step, drop or slope.
+    - cause: What is in the way: wall, underside, step, drop or slope; or the unknown's name.
     - widening: What would help at a doorway that blocks the way, if that was worked out.
     """
 

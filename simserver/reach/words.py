@@ -1,6 +1,7 @@
 """An answer in plain sentences, and as JSON."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from simprotocol import Robot
@@ -9,6 +10,7 @@ from simserver.reach.floor import Survey
 from simserver.reach.passages import Passage
 from simserver.reach.routes import FEW
 from simserver.reach.spots import LITTLE, Spot, Widening
+from simserver.world.rooms import Opening
 from simsupport.stance import stance_of
 from simsupport.terrain import highest, steepest
 
@@ -32,6 +34,10 @@ def _about(metres: float) -> str:
 
 def width_of(metres: float) -> str:
     return f"{round(metres * 100, 1):g} cm"
+
+
+def times(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count} times")
 
 
 def place(point: tuple[float, ...]) -> str:
@@ -66,12 +72,15 @@ def verdict(answer: Answer) -> str:
         case None:
             where = "every goal" if site.goals[1:] else "the goal"
             but = ", but only just" if (answer.margin or 0) < LITTLE else ""
-            if (answer.reversals or 0) > FEW:
-                return (
-                    f"Only in theory: the chair fits the way to {where}, but the best route found"
-                    f" goes to and fro {answer.reversals} times."
-                )
             return f"Yes, the chair can get to {where}{but}."
+        case "reversals":
+            return (
+                f"No, the best route found to {goal} goes to and fro {answer.reversals} times,"
+                f" and a person cannot be asked for more than {FEW}."
+            )
+        case "unknown":
+            assert spot
+            return f"Not known, so take it as no: the route crosses {spot.cause}."
         case "start":
             return "No, the chair does not fit at its start."
         case "goal":
@@ -85,13 +94,17 @@ def verdict(answer: Answer) -> str:
 
 def describe(spot: Spot) -> str:
     """What the spot is, how much room it has or lacks, and what would help."""
+    if spot.kind == "unknown":
+        return f"At {place(spot.touches[0])}, the route crosses {spot.cause}."
     thing, room = _THINGS[spot.cause], cm(spot.room)
+    if spot.kind == "overhead":
+        return f"At {place(spot.touches[0])}, the chair and its rider have {room} above them."
     if spot.kind == "sealed":
         if spot.cause != "wall":
             return f"At {place(spot.touches[0])}, {thing} blocks the way."
         return (
-            f"The chair gets nearest at {place(spot.pose)}. No opening on the way comes near to"
-            " its size."
+            f"The chair gets nearest at {place(spot.pose)}, with {thing} at"
+            f" {place(spot.touches[0])} between. No opening on the way comes near to its size."
         )
     if spot.kind in ("start", "goal"):
         at = f"At the {spot.kind}, {place(spot.pose)}, the chair"
@@ -99,7 +112,7 @@ def describe(spot: Spot) -> str:
             return f"{at} overlaps {thing} by {_about(spot.room)}."
         return f"{at} is {room} from {thing}."
     beside = "" if spot.cause == "wall" else f", beside {thing},"
-    advice = _advice(spot.widening) if spot.widening else ""
+    advice = _advice(spot.widening, spot.room > 0.001) if spot.widening else ""
     if spot.kind == "gap" and spot.width:
         at = f"The opening at {place(spot.middle)}{beside} is {width_of(spot.width)} wide"
         if spot.room < -0.001:
@@ -118,25 +131,31 @@ def describe(spot: Spot) -> str:
     return text + advice
 
 
-def _advice(widening: Widening) -> str:
-    fits, easy, jambs = widening
+def _advice(widening: Widening, fits_now: bool) -> str:
+    fits, easy, jambs, doorway = widening
     how = "equally at both sides" if jambs == 2 else "at the side where its wall can be cut back"
-    text = f" Widened {how}, it lets the chair just through at {width_of(fits)}"
-    return text + (f", and with {cm(LITTLE)} to spare at {width_of(easy)}." if easy else ".")
+    text = f" Widened {how}, the doorway at {place(doorway.middle)} lets the chair"
+    spare = f"with {cm(LITTLE)} to spare at {width_of(easy)}." if easy else ""
+    if fits_now:
+        return f"{text} through {spare}" if easy else ""
+    return f"{text} just through at {width_of(fits)}" + (f", and {spare}" if easy else ".")
 
 
 def about_spots(answer: Answer) -> list[str]:
     """Only the first is sure to be on every route."""
-    also = "Also on this route" if answer.reachable else "Also in the way"
+    also = "Also on this route" if answer.route is not None else "Also in the way"
     texts = [describe(spot) for spot in answer.spots]
     return texts[:1] + [f"{also}: {text[0].lower()}{text[1:]}" for text in texts[1:]]
 
 
 def about_route(answer: Answer) -> str:
     count = answer.reversals
-    times = {1: "once", 2: "twice"}.get(count or 0, f"{count} times")
-    text = f"The route backs up {times}" if count else "The route needs no reversing"
-    return f"{text}, and keeps {cm(answer.route_margin or 0)} from everything."
+    text = f"The route backs up {times(count)}" if count else "The route needs no reversing"
+    kept, margin = cm(answer.route_margin or 0), cm(answer.margin or 0)
+    text = f"{text}, and keeps {kept} from everything."
+    if kept != margin:
+        text += f" To keep all of the {margin} may take more going to and fro, or a longer way."
+    return text
 
 
 def about_floor(survey: Survey) -> str:
@@ -156,12 +175,23 @@ def about_passage(passage: Passage, chair: Robot) -> str:
     return f"{cm(short)} too narrow" if short > -0.002 else "wide enough, but the chair stops short"
 
 
-def as_text(answer: Answer, survey: Survey | None) -> list[str]:
+def about_goals(answers: Sequence[Answer]) -> list[str]:
+    """A line for each goal, as it is by itself."""
+    lines = []
+    for number, answer in enumerate(answers, 1):
+        goal, why = answer.site.goals[0], about_spots(answer)[:1]
+        said = [verdict(answer).replace("the goal", "it"), *([] if answer.reachable else why)]
+        lines.append(f"Goal {number} at {place((goal.x, goal.y))}: {' '.join(said)}")
+    return lines
+
+
+def as_text(answer: Answer, survey: Survey | None, each: Sequence[Answer] = ()) -> list[str]:
     chair = answer.site.chair
     lines = [f"{chair.name}: {verdict(answer)}", f"The chair is {size_of(chair)}."]
     lines += [f"{number}. {text}" for number, text in enumerate(about_spots(answer), 1)]
     lines += [about_route(answer)] if answer.route is not None else []
     lines += [limits_of(chair)] if answer.site.lab.floors else []
+    lines += about_goals(each)
     if survey and not answer.site.goals:
         lines.append(about_floor(survey))
         lines += [
@@ -172,16 +202,16 @@ def as_text(answer: Answer, survey: Survey | None) -> list[str]:
     return [lines[0], *(f"  {line}" for line in (*lines[1:], *answer.site.notes))]
 
 
-def as_json(answer: Answer, survey: Survey | None) -> dict[str, Any]:
+def as_json(answer: Answer, survey: Survey | None, each: Sequence[Answer] = ()) -> dict[str, Any]:
     """Metres and degrees."""
     spots = [
         {
             "pose": _pose(spot.pose),
-            "room": None if spot.kind == "sealed" else _rounded(spot.room),
+            "room": None if spot.kind in ("sealed", "unknown") else _rounded(spot.room),
             "kind": spot.kind,
             "cause": spot.cause,
             "width": _rounded(spot.width),
-            "widening": spot.widening and spot.widening._asdict(),
+            "widening": spot.widening and _widening(spot.widening),
             "touches": [list(map(_rounded, point)) for point in spot.touches],
             "text": describe(spot),
         }
@@ -199,6 +229,9 @@ def as_json(answer: Answer, survey: Survey | None) -> dict[str, Any]:
         "spots": spots,
         "notes": list(answer.site.notes),
     }
+    if each:
+        keys = ("reachable", "margin", "problem", "reversals", "spots")
+        facts["goals"] = [{key: as_json(own, None)[key] for key in keys} for own in each]
     if survey:
         masks = {
             "reached": survey.reached,
@@ -217,6 +250,15 @@ def as_json(answer: Answer, survey: Survey | None) -> dict[str, Any]:
         ]
     route = None if answer.route is None else [_pose(pose, 6) for pose in answer.route]
     return facts | {"route": route}
+
+
+def doorway_facts(doorway: Opening) -> dict[str, Any]:
+    x, y = doorway.middle
+    return {"x": _rounded(x), "y": _rounded(y), "width": _rounded(doorway.width)}
+
+
+def _widening(widening: Widening) -> dict[str, Any]:
+    return widening._asdict() | {"doorway": doorway_facts(widening.doorway)}
 
 
 def _rounded(value: float | None) -> float | None:

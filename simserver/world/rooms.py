@@ -44,7 +44,7 @@ class Space(NamedTuple):
 
     area: shapely.Polygon
     openings: tuple[Opening, ...]
-    is_outside: bool  # It surrounds the building, or much of it.
+    is_outside: bool
 
     @property
     def is_room(self) -> bool:
@@ -79,17 +79,18 @@ def spaces_of(lab: Lab, openings: Sequence[Opening]) -> list[Space]:
     """The largest first."""
     floor, doorways = shapely.box(*lab.bounds), shapely.STRtree([each.area for each in openings])
     free = floor - shapely.union_all([structure_of(lab), *doorways.geometries])
-    found = []
+    areas = []
     for core in pieces(free.buffer(-_NARROWEST / 2, join_style="mitre")):
-        if core.is_empty:
-            continue
-        grown = core.buffer(_NARROWEST / 2, join_style="mitre", mitre_limit=2)
-        area = max(pieces(grown & free), key=lambda part: part.area)
-        own = tuple(openings[n] for n in sorted(doorways.query(area, "dwithin", 0.02)))
-        along_border = (floor.boundary & area.buffer(0.01)).length
-        is_outside = along_border > 0.4 * floor.length and area.area < 0.9 * area.convex_hull.area
-        found.append(Space(area, own, is_outside))
-    return sorted(found, key=lambda space: -space.area.area)
+        if not core.is_empty:
+            grown = core.buffer(_NARROWEST / 2, join_style="mitre", mitre_limit=2)
+            areas.append(max(pieces(grown & free), key=lambda part: part.area))
+    areas.sort(key=lambda area: -area.area)
+    own = [tuple(openings[n] for n in sorted(doorways.query(a, "dwithin", 0.02))) for a in areas]
+    at_border = shapely.dwithin(floor.boundary, np.array(areas, object), 0.01)
+    # The border is ground if rooms lie clear of it. In a typed plan it is their outer wall.
+    is_entered = np.array([bool(each) for each in own], bool)
+    is_ground = (is_entered & ~at_border).sum() >= max((is_entered & at_border).sum() / 2, 1)
+    return list(map(Space, areas, own, (at_border & is_ground).tolist()))
 
 
 def _are_one(opening: Opening, other: Opening) -> bool:
@@ -137,7 +138,7 @@ def _gaps(lab: Lab) -> Iterator[tuple[complex, complex, float]]:
         width, far = gaps.min(), met[gaps.argmin()]
         if width < _NARROWEST or abs(np.angle(-side[far] / side[row])) > 0.2:
             continue
-        is_faced = is_jamb[far] and lengths[row, 0] >= 0.08
+        is_faced = is_jamb[far] and lengths[row, 0] >= 0.06
         is_long = lengths[row, 1] >= max(0.25, abs(side[row])) and width <= _WIDEST_AT_A_WALL
         # A ray that runs along a wall has left a pilaster or a sill, and is in no doorway.
         is_clear = not len(sides.query(_point(start + out * width / 2), "dwithin", 0.3 * width))

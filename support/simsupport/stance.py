@@ -51,6 +51,7 @@ RIDER = (
     Block("footrest", top=0.35),
     Block("knees", top=0.66, front=0.12, side=0.1),
     Block("armrests", top=0.76, front=0.42),
+    Block("forearms", top=0.86, front=0.42),  # with the hand on the joystick
     Block("rider", front=0.55, side=0.08),
 )
 

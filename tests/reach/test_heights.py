@@ -143,5 +143,5 @@ def test_a_chair_that_states_no_limits_is_given_the_typical_ones():
 def test_a_loose_goal_at_a_table_says_that_it_proves_nothing_of_the_knees(goal, is_loose):
     table = {"box": [4, 0, 5, 3], "bottom": 0.6, "height": 0.74}
     heights, *others = site_of(across({}, goal, [table]), None, None, None).notes
-    assert heights.endswith("130 cm high: footrest 35 cm, knees 66 cm, armrests 76 cm.")
+    assert heights.endswith("knees 66 cm, armrests 76 cm, forearms 86 cm.")
     assert ["does not say that the knees fit" in note for note in others] == [True] * is_loose

@@ -70,6 +70,7 @@ def caps(shapes: Array, area: BaseGeometry) -> BaseGeometry:
     return shapely.MultiLineString(list(lines_between(np.array(found, complex))))
 
 
+@np.errstate(divide="ignore", invalid="ignore")  # GEOS sets these flags at some mitres.
 def solid_of(shapes: Sequence[BaseGeometry], thickness: float = 0.0) -> BaseGeometry:
     """The lines, and the insides of posts and of walls that are drawn with two lines.
 

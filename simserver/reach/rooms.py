@@ -1,0 +1,185 @@
+"""The table of rooms: whether the chair gets into each, and can turn round there."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from simprotocol import Drive, Goal, InputError, Lab
+from simserver.reach.answer import Answer, Search
+from simserver.reach.crossings import unknown_layers
+from simserver.reach.goals import region_in
+from simserver.reach.routes import FEW, best_route, reversals
+from simserver.reach.shape import ahead, area_at
+from simserver.reach.site import Site
+from simserver.reach.space import clearances, space_of
+from simserver.reach.spots import LITTLE, Point
+from simserver.reach.ways import LEAST, Ways
+from simserver.reach.widening import with_widenings
+from simserver.world.rooms import Opening, Space, openings_of, spaces_of
+from simsupport.jit import Array
+from simsupport.obstacles import Layer, obstacles_for
+from simsupport.polygons import pieces, segments
+
+_ENOUGH = 2 * LITTLE  # The table does not say how much more room a way has.
+_MOST_CELLS = 200_000  # A turn that takes more to find counts as impossible.
+
+
+class Room(NamedTuple):
+    name: str  # It is empty if the plan gives none.
+    place: Point
+    area: BaseGeometry  # the space, or the name's own part of one that it shares
+    space: Space
+
+    @property
+    def doorways(self) -> tuple[Opening, ...]:
+        return self.space.openings
+
+
+@dataclass(frozen=True)
+class Visit:
+    room: Room
+    answer: Answer
+    is_start: bool
+    turn: int | None  # the reversals with which it turns round there; None if it cannot
+
+
+def rooms_of(lab: Lab) -> list[Room]:
+    """Each name, then each room that has none, and last the ground outside."""
+    spaces = spaces_of(lab, openings_of(lab))
+    homes = [_space_at(shapely.Point(room.x, room.y), spaces) for room in lab.rooms]
+    found = []
+    for room, space in zip(lab.rooms, homes, strict=True):
+        mates = [(r.x, r.y) for r, home in zip(lab.rooms, homes, strict=True) if home is space]
+        is_shared = len(set(mates)) > 1 or space.is_outside
+        area = _cell((room.x, room.y), mates, space.area) if is_shared else space.area
+        found.append(Room(room.name, (room.x, room.y), area, space))
+    for space in spaces:
+        if space.is_room and not any(space is home for home in homes):
+            middle = _deepest(space.area)
+            found.append(Room("", (middle.x, middle.y), space.area, space))
+    if outside := [space for space in spaces if space.is_outside and space.openings]:
+        area = shapely.union_all([space.area for space in outside])
+        doorways = tuple(dict.fromkeys(each for space in outside for each in space.openings))
+        place = max(doorways, key=lambda each: each.width).middle
+        found.append(Room("outside", place, area, Space(area, doorways, True)))
+    return found
+
+
+def _space_at(point: shapely.Point, spaces: list[Space]) -> Space:
+    """A name may be written across a wall, a bath or a counter."""
+    near = [space for space in spaces if space.area.dwithin(point, 0.3)]
+    near = [space for space in near if space.openings or space.area.area > 4] or near
+    nowhere = Space(point.buffer(0.05), (), False)
+    return min(near, key=lambda space: space.area.distance(point), default=nowhere)
+
+
+def _cell(place: Point, names: list[Point], area: BaseGeometry) -> BaseGeometry:
+    """The floor that is nearer to a name than to any wall, doorway or other name."""
+    walls = shapely.get_coordinates(area.boundary.segmentize(0.1))
+    sites = shapely.multipoints(np.unique(np.vstack([walls, names]).round(4), axis=0))
+    cells = pieces(shapely.voronoi_polygons(sites))
+    own = cells[shapely.distance(cells, shapely.Point(place)).argmin()] & area
+    return own if own.area else shapely.Point(place).buffer(0.05)
+
+
+def _deepest(area: BaseGeometry) -> shapely.Point:
+    return shapely.get_point(shapely.maximum_inscribed_circle(area, 0.02), 0)
+
+
+def from_the_hall(site: Site) -> Site:
+    """With the chair started in the room that has most doorways, of those that it fits in."""
+    space = space_of([*site.layers, *unknown_layers(site)])
+    spaces = spaces_of(site.lab, openings_of(site.lab))
+    spaces.sort(key=lambda each: (not each.is_room, -len(each.openings)))
+    for room in spaces:
+        if (free := _free(site, _inside(site, room.area, room), room)).is_empty:
+            continue
+        poses = ahead(_poses_in(free, room.area), -site.body.ahead)
+        room_there = clearances(space, poses)
+        if room_there.max() > LITTLE:
+            x, y, heading = poses[room_there.argmax()].round(3).tolist()
+            layers = obstacles_for(site.lab, replace(site.chair, x=x, y=y))
+            return replace(site, start=(x, y, heading), layers=layers)
+    raise InputError('the chair fits in no room; check the units, or add --start "x y degrees"')
+
+
+def _poses_in(free: BaseGeometry, room: BaseGeometry) -> Array:
+    """On a grid, facing along the room's longest wall or turned from it by eighths."""
+    left, bottom, right, top = free.bounds
+    step = max(0.05, math.sqrt((right - left) * (top - bottom)) / 50)
+    xs, ys = np.meshgrid(np.arange(left, right, step), np.arange(bottom, top, step))
+    places = np.column_stack([xs.ravel(), ys.ravel()])
+    places = np.vstack([_deepest(free).coords, places[shapely.contains_xy(free, *places.T)]])
+    wall = max(np.diff(segments(room).reshape(-1, 2, 2) @ (1, 1j)).ravel(), key=abs)
+    headings = np.angle(wall * np.exp(1j * np.arange(8) * math.tau / 8))
+    return np.column_stack([places.repeat(8, axis=0), np.tile(headings, len(places))])
+
+
+def _inside(site: Site, area: BaseGeometry, space: Space) -> BaseGeometry:
+    """Where the chair's middle is once all of it is through the doorway."""
+    doorways = shapely.union_all([shapely.LineString(each.ends) for each in space.openings])
+    half = site.body.half_length + site.body.radius
+    if not space.openings:
+        return area
+    inside = area - doorways.buffer(half)
+    if space.openings[1:] and _free(site, inside, space).is_empty:
+        return area - doorways.buffer(half / 2)  # A small lobby is only passed through.
+    return inside
+
+
+def _free(site: Site, area: BaseGeometry, space: Space) -> BaseGeometry:
+    """The part of an area where the chair's middle may be. It is not within a bed's outline."""
+    near = shapely.clip_by_rect(site.layers[0].blocked, *space.area.buffer(1).bounds)
+    solid = shapely.union_all(shapely.buffer(pieces(near), 0.15, quad_segs=2))
+    floors = pieces(space.area - solid)
+    if space.openings:
+        doorways = shapely.union_all([each.area for each in space.openings])
+        floors = floors[shapely.dwithin(floors, doorways, 0.2)]
+    parts = pieces(shapely.intersection(floors, area))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 1e-4]))
+
+
+def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visit]:
+    """One for each room. The chair must fit at its start."""
+    search, start = Search(site, tick, _ENOUGH), np.array(site.start)
+    middle = shapely.Point(ahead(start, site.body.ahead)[:2])
+    for room in rooms_of(site.lab):
+        inside = _inside(site, room.area, room.space)
+        if inside.covers(middle):
+            yield Visit(room, Answer(site), True, _turn(site, room, start, tick))
+            continue
+        free = _free(site, inside, room.space)
+        target = next(area for area in (free, inside, room.area) if area.area)
+        aim = _deepest(target)
+        region = region_in(target, aim, site.body.ahead)
+        asked = replace(site, goals=(Goal(aim.x, aim.y),), regions=(region,))
+        answer = with_widenings(search.answer(asked)) if inside.area else Answer(asked, "goal")
+        turn = None
+        if answer.reachable and answer.route is not None:
+            turn = _turn(site, room, answer.route[-1], tick)
+        yield Visit(room, answer, False, turn)
+
+
+def _turn(site: Site, room: Room, pose: Array, tick: Callable[[], None]) -> int | None:
+    """How often the chair backs up to face the other way, without leaving the room."""
+    area = room.area.buffer(2 * site.body.lever + site.body.radius) & room.space.area
+    area = area.buffer(0.02) | area_at(site.body, pose).buffer(0.05)
+    space = space_of([*site.layers, *unknown_layers(site), Layer(site.body, area.boundary)])
+    level = min(float(clearances(space, pose)), LITTLE / 3)
+    if level < LEAST:
+        return None
+    free = _free(site, area, room.space)
+    aim = _deepest(free if free.area else area)
+    goal = region_in(area, aim, site.body.ahead, float(pose[2]) + math.pi)
+    ways = Ways(space, area.bounds, tick)
+    if (way := ways.keeping(pose, goal, level, level / 3, _MOST_CELLS)) is None:
+        return None
+    if site.chair.drive is Drive.OMNI:
+        return 0
+    route = best_route(space, pose[None], [way], [goal], level * 2 / 3, ways.middle, tick)
+    return None if route is None or reversals(route) > FEW else reversals(route)
