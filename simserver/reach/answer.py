@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from simprotocol import Drive, Robot
-from simserver.reach.crossings import lowest_top, unknown_crossed, unknown_layers
+from simserver.reach.crossings import lowest_top, unknown_layers, unknowns_crossed
 from simserver.reach.goals import Region, region_at
 from simserver.reach.routes import FEW, best_route, most_reversals, reversals
 from simserver.reach.shape import ahead, boxes_at, stepped
@@ -122,15 +122,17 @@ class Search:
         """The site may differ from the first only in its goals."""
         self._site, avoided = site, list[Layer]()
         found = self._fitted()
-        if found.route is not None and (spot := unknown_crossed(site, found.route)):
+        if found.route is not None and (crossed := unknowns_crossed(site, found.route)):
             avoided += unknown_layers(site)
             if not (wary := self._avoiding(avoided)).reachable:
+                decisive = wary.spots[0].touches[0] if wary.spots else site.start[:2]
+                spot = min(crossed, key=lambda spot: math.dist(spot.touches[0], decisive))
                 return replace(found, problem="unknown", spots=(spot, *found.spots))
             found = wary
         found, top = self._with_headroom(found)
         if top and (found.margin or 0) < LITTLE:  # There may be a way round it.
             other, _ = self._with_headroom(self._avoiding([*avoided, top]))
-            is_known = other.route is not None and not unknown_crossed(site, other.route)
+            is_known = other.route is not None and not unknowns_crossed(site, other.route)
             if other.reachable and is_known and (other.margin or 0) > (found.margin or 0):
                 return other
         return found

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from simprotocol import Unknown
 from simserver.reach.shape import boxes_at, stepped
 from simserver.reach.site import Site
-from simserver.reach.spots import Spot
+from simserver.reach.spots import Point, Spot
 from simserver.reach.sweep import swept
 from simserver.world import areas
 from simsupport import terrain
@@ -24,17 +24,17 @@ def unknown_layers(site: Site) -> list[Layer]:
     return [Layer(site.body, shapely.union_all([_area(each) for each in site.lab.unknowns]))]
 
 
-def unknown_crossed(site: Site, route: Array) -> Spot | None:
-    """The first place where the chair passes over something unknown."""
+def unknowns_crossed(site: Site, route: Array) -> list[Spot]:
+    """Where the chair first meets each unknown area that it passes over."""
     if not site.lab.unknowns:
-        return None
+        return []
     shapely.prepare(sweep := swept(site.body, route))
-    crossed = [each for each in site.lab.unknowns if sweep.intersects(_area(each))]
-    found = [(*_meeting(site.body, route, _area(each)), each.name) for each in crossed]
-    if not found:
-        return None
-    _, pose, point, name = min(found)
-    return Spot(pose, 0.0, "unknown", (point,), None, name)
+    found = []
+    for unknown in site.lab.unknowns:
+        if sweep.intersects(area := _area(unknown)):
+            pose, point = _meeting(site.body, route, area)
+            found.append(Spot(pose, 0.0, "unknown", (point,), None, unknown.name))
+    return found
 
 
 def lowest_top(site: Site, route: Array) -> tuple[Spot, Layer] | None:
@@ -52,7 +52,7 @@ def lowest_top(site: Site, route: Array) -> tuple[Spot, Layer] | None:
     if not found:
         return None
     room, layer = min(found, key=lambda each: each[0])
-    _, pose, point = _meeting(layer.part, route, layer.blocked)
+    pose, point = _meeting(layer.part, route, layer.blocked)
     return Spot(pose, room, "overhead", (point,), None, "underside"), layer
 
 
@@ -62,11 +62,11 @@ def _area(unknown: Unknown) -> BaseGeometry:
 
 def _meeting(
     part: Outline, route: Array, area: BaseGeometry
-) -> tuple[int, tuple[float, float, float], tuple[float, float]]:
-    """How many steps along the route a part first meets an area, its pose there, and the point."""
+) -> tuple[tuple[float, float, float], Point]:
+    """The pose in which a part first meets an area on the route, and the point where it does."""
     poses = stepped(route, 0.05)
     boxes = boxes_at(part, poses)
     row = int(np.maximum(shapely.distance(boxes, area), part.radius).argmin())
     x, y, heading = poses[row].tolist()
     point = shapely.get_point(shapely.shortest_line(area, boxes[row]), 0)
-    return row, (x, y, wrap(heading)), (point.x, point.y)
+    return (x, y, wrap(heading)), (point.x, point.y)

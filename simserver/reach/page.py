@@ -24,7 +24,7 @@ def page(name: str, reports: list[Report]) -> bytes:
         name=name,
         reports=reports,
         summaries=[_summary(report) for report in reports],
-        notes=dict.fromkeys(note for report in reports for note in table.notes_of(report.answer)),
+        notes=dict.fromkeys(note for r in reports for note in table.notes_of(r.answer, r.rooms)),
         words=words,
         rooms=table,
         picture=picture,

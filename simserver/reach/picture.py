@@ -150,10 +150,8 @@ def _draw_rooms(axes: Axes, rooms: Sequence[Visit]) -> list[Line2D]:
         axes.plot(*np.transpose(doorway.ends), ":", color=colour, linewidth=1.2)
         _label(axes, doorway.middle, f"{doorway.width * 100:.0f}", colour, 0, size=6.5)
     for visit in rooms:
-        if not (visit.room.space.is_outside and visit.room.name == "outside"):
-            colour = _GREEN if visit.answer.reachable else _RED
-            name = visit.room.name or ("yes" if visit.answer.reachable else "no")
-            _label(axes, visit.room.place, printable(name), colour, 0, size=7.5)
+        colour = _GREEN if visit.answer.reachable else _RED
+        _label(axes, visit.room.place, printable(visit.room.name), colour, 0, size=7.5)
     return [
         Line2D([], [], ls=":", color="black", label="doorway, with its width in cm"),
         Line2D([], [], ls=":", color=_RED, label="doorway that is in the way"),

@@ -6,8 +6,10 @@ from typing import Any
 
 from simserver.reach import table, words
 from simserver.reach.answer import Answer, Search, each_goal
+from simserver.reach.crossings import unknown_layers
 from simserver.reach.floor import Survey, survey
 from simserver.reach.rooms import Visit, visits
+from simserver.reach.shape import area_at
 from simserver.reach.site import Site
 from simserver.reach.widening import with_widenings
 
@@ -61,4 +63,7 @@ def report_on(site: Site, with_rooms: bool, doing: Callable[[str], None]) -> Rep
 def with_floor(report: Report) -> Report:
     if report.answer.problem == "start":
         return report
-    return replace(report, floor=survey(report.answer.site))
+    site = report.answer.site
+    chair = area_at(site.body, site.start)
+    unknown = [layer for layer in unknown_layers(site) if not layer.blocked.intersects(chair)]
+    return replace(report, floor=survey(replace(site, layers=(*site.layers, *unknown))))

@@ -1,7 +1,7 @@
 """The table of rooms: whether the chair gets into each, and can turn round there."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,27 +17,31 @@ from simserver.reach.routes import FEW, best_route, reversals
 from simserver.reach.shape import ahead, area_at
 from simserver.reach.site import Site
 from simserver.reach.space import clearances, space_of
-from simserver.reach.spots import LITTLE, Point
+from simserver.reach.spots import LITTLE, Point, Spot
 from simserver.reach.ways import LEAST, Ways
 from simserver.reach.widening import with_widenings
-from simserver.world.rooms import Opening, Space, openings_of, spaces_of
+from simserver.world.rooms import Opening, Space, spaces_of, structure_of
 from simsupport.jit import Array
 from simsupport.obstacles import Layer, obstacles_for
 from simsupport.polygons import pieces, segments
 
+OUTSIDE = "outside"
+
 _ENOUGH = 2 * LITTLE  # The table does not say how much more room a way has.
+_NECK = 0.7
 _MOST_CELLS = 200_000  # A turn that takes more to find counts as impossible.
 
 
 class Room(NamedTuple):
-    name: str  # It is empty if the plan gives none.
+    name: str
     place: Point
-    area: BaseGeometry  # the space, or the name's own part of one that it shares
+    area: BaseGeometry  # the space, or the name's own part of it
     space: Space
+    is_enclosed: bool = True  # A plan may name a room of which it draws only a corner.
 
     @property
-    def doorways(self) -> tuple[Opening, ...]:
-        return self.space.openings
+    def doorways(self) -> list[Opening]:
+        return [each for each in self.space.openings if each.area.dwithin(self.area, 2)]
 
 
 @dataclass(frozen=True)
@@ -50,27 +54,65 @@ class Visit:
 
 def rooms_of(lab: Lab) -> list[Room]:
     """Each name, then each room that has none, and last the ground outside."""
-    spaces = spaces_of(lab, openings_of(lab))
-    homes = [_space_at(shapely.Point(room.x, room.y), spaces) for room in lab.rooms]
+    spaces, places = spaces_of(lab), [(room.x, room.y) for room in lab.rooms]
+    homes = [_space_at(shapely.Point(place), spaces) for place in places]
+    parts = [_part_at(shapely.Point(p), home.area) for p, home in zip(places, homes, strict=True)]
     found = []
-    for room, space in zip(lab.rooms, homes, strict=True):
-        mates = [(r.x, r.y) for r, home in zip(lab.rooms, homes, strict=True) if home is space]
-        is_shared = len(set(mates)) > 1 or space.is_outside
-        area = _cell((room.x, room.y), mates, space.area) if is_shared else space.area
-        found.append(Room(room.name, (room.x, room.y), area, space))
-    for space in spaces:
-        if space.is_room and not any(space is home for home in homes):
-            middle = _deepest(space.area)
-            found.append(Room("", (middle.x, middle.y), space.area, space))
-    if outside := [space for space in spaces if space.is_outside and space.openings]:
-        area = shapely.union_all([space.area for space in outside])
+    for room, place, space, part in zip(lab.rooms, places, homes, parts, strict=True):
+        mates = [other for other, own in zip(places, parts, strict=True) if own == part]
+        area = _cell(place, mates, part) if len(set(mates)) > 1 or space.is_outside else part
+        is_enclosed = not space.is_outside or _is_enclosed(place, lab)
+        found.append(Room(room.name, place, area, space, is_enclosed))
+    unnamed = [each for each in spaces if each not in homes and _is_listed(each, spaces, lab)]
+    for number, space in enumerate(unnamed, 1):
+        found.append(Room(f"room {number}", _place_in(space.area), space.area, space))
+    if outside := [space for space in spaces if space.is_outside]:
+        outside = [space for space in outside if space.openings] or outside[:1]
+        whole = shapely.union_all([space.area for space in outside])
         doorways = tuple(dict.fromkeys(each for space in outside for each in space.openings))
-        place = max(doorways, key=lambda each: each.width).middle
-        found.append(Room("outside", place, area, Space(area, doorways, True)))
+        # A hall or a porch may be open to the ground outside, and is not yet outside.
+        beyond = whole - structure_of(lab).convex_hull
+        area = whole if beyond.buffer(-1).is_empty else beyond
+        found.append(Room(OUTSIDE, _place_in(area), area, Space(whole, doorways, True)))
     return found
 
 
-def _space_at(point: shapely.Point, spaces: list[Space]) -> Space:
+def _place_in(area: BaseGeometry) -> Point:
+    middle = _deepest(area)
+    return middle.x, middle.y
+
+
+def _is_listed(space: Space, spaces: Sequence[Space], lab: Lab) -> bool:
+    """For one without a name. Most that are small or sealed are the insides of walls or beds."""
+    if space.is_outside:
+        return False
+    if any(each.has_door for each in space.openings):
+        return space.is_room
+    if space.openings:
+        return space.is_room and not space.area.buffer(-0.5).is_empty
+    if lab.rooms or space.area.buffer(-1).is_empty:
+        return False
+    others = (other for other in spaces if other is not space and not other.is_outside)
+    return not any(shapely.Polygon(other.area.exterior).covers(space.area) for other in others)
+
+
+def _is_enclosed(place: Point, lab: Lab) -> bool:
+    """Whether nearly every way from there meets a wall."""
+    ends = complex(*place) + (lab.width + lab.height) * np.exp(1j * np.arange(32) * math.tau / 32)
+    rays = shapely.linestrings([[place, (end.real, end.imag)] for end in ends])
+    return bool(shapely.intersects(structure_of(lab), rays).mean() > 0.85)
+
+
+def _part_at(point: shapely.Point, area: BaseGeometry) -> BaseGeometry:
+    """Without what lies beyond a neck, such as that between the folding doors of a closet."""
+    cores = pieces(area.buffer(-_NECK / 2, quad_segs=4))
+    core = min(cores, key=point.distance)
+    if not core.dwithin(point, _NECK):
+        return _cell((point.x, point.y), [(point.x, point.y)], area)
+    return core.buffer(_NECK / 2, quad_segs=4) & area
+
+
+def _space_at(point: shapely.Point, spaces: Sequence[Space]) -> Space:
     """A name may be written across a wall, a bath or a counter."""
     near = [space for space in spaces if space.area.dwithin(point, 0.3)]
     near = [space for space in near if space.openings or space.area.area > 4] or near
@@ -94,18 +136,22 @@ def _deepest(area: BaseGeometry) -> shapely.Point:
 def from_the_hall(site: Site) -> Site:
     """With the chair started in the room that has most doorways, of those that it fits in."""
     space = space_of([*site.layers, *unknown_layers(site)])
-    spaces = spaces_of(site.lab, openings_of(site.lab))
-    spaces.sort(key=lambda each: (not each.is_room, -len(each.openings)))
-    for room in spaces:
-        if (free := _free(site, _inside(site, room.area, room), room)).is_empty:
+    rooms = sorted(rooms_of(site.lab), key=_rank_as_hall)
+    rooms += [Room("", (0, 0), each.area, each) for each in spaces_of(site.lab)]
+    for room in rooms:
+        if (free := _free(site, _inside(site, room.area, room.space), room.space)).is_empty:
             continue
-        poses = ahead(_poses_in(free, room.area), -site.body.ahead)
+        poses = ahead(_poses_in(free, room.space.area), -site.body.ahead)
         room_there = clearances(space, poses)
         if room_there.max() > LITTLE:
             x, y, heading = poses[room_there.argmax()].round(3).tolist()
             layers = obstacles_for(site.lab, replace(site.chair, x=x, y=y))
             return replace(site, start=(x, y, heading), layers=layers)
     raise InputError('the chair fits in no room; check the units, or add --start "x y degrees"')
+
+
+def _rank_as_hall(room: Room) -> tuple[bool, int]:
+    return room.name == OUTSIDE or not room.is_enclosed, -len(room.doorways)
 
 
 def _poses_in(free: BaseGeometry, room: BaseGeometry) -> Array:
@@ -148,6 +194,8 @@ def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visi
     """One for each room. The chair must fit at its start."""
     search, start = Search(site, tick, _ENOUGH), np.array(site.start)
     middle = shapely.Point(ahead(start, site.body.ahead)[:2])
+    solid = shapely.union_all(shapely.buffer(pieces(site.layers[0].blocked), site.body.depth / 3))
+    joined = min(pieces(site.floor - solid), key=middle.distance)
     for room in rooms_of(site.lab):
         inside = _inside(site, room.area, room.space)
         if inside.covers(middle):
@@ -158,8 +206,18 @@ def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visi
         aim = _deepest(target)
         region = region_in(target, aim, site.body.ahead)
         asked = replace(site, goals=(Goal(aim.x, aim.y),), regions=(region,))
-        answer = with_widenings(search.answer(asked)) if inside.area else Answer(asked, "goal")
+        if not inside.area:
+            answer = Answer(asked, "goal")
+        elif joined.intersects(target):
+            answer = with_widenings(search.answer(asked))
+        else:  # The search would find the same, but only after trying the whole floor.
+            x, y = shapely.get_coordinates(shapely.shortest_line(joined, target))[0].tolist()
+            answer = Answer(
+                asked, "sealed", spots=(Spot((x, y, 0), 0, "sealed", ((x, y),), None, "wall"),)
+            )
         turn = None
+        if answer.reachable and not room.is_enclosed:
+            answer = Answer(asked, "unknown")
         if answer.reachable and answer.route is not None:
             turn = _turn(site, room, answer.route[-1], tick)
         yield Visit(room, answer, False, turn)

@@ -97,9 +97,10 @@ def best_route(
     straight = sum(math.dist(way[0, :2], way[-1, :2]) for way in ways)
     if best is None or reversals(best) or _is_detour(length_of(best), straight):
         improves(least, 0)
-    for enough in (1, 2):  # More effort is made only for a route with more reversals than this.
+    # Each further try is made only while the best route has more than so many reversals.
+    for effort, enough in ((1, 1), (1, 2), (2, FEW), (2, FEW)):
         if best is None or reversals(best) > enough:
-            improves(least, 1)
+            improves(least, effort)
     for _ in range(3 if best is not None and reversals(best) <= FEW else 0):
         if best is not None and most - kept > _GIVEN_UP and not improves((kept + most) / 2, 0):
             most = (kept + most) / 2

@@ -1,5 +1,6 @@
 """The table of rooms in words, and as JSON."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,23 +11,22 @@ from simserver.reach.spots import LITTLE, Spot
 from simserver.reach.widening import doorway_at
 
 HEADS = ["Room", "Place", "Doorways (cm)", "Gets in", "Turns round", "What is in the way"]
-LEVEL = (
-    "A plan without floors is taken to be level, so look for steps and sills, above all outside."
-)
+CLOSED = "Drawn steps close a room off as walls do, and so does a door that is drawn shut."
+LEVEL = "The plan gives no levels, so look for steps and sills, above all at outer doors."
 
 
 def verdict(visits: Sequence[Visit]) -> str:
     entered = sum(visit.answer.reachable for visit in visits)
     if entered == len(visits):
         return "Yes, the chair gets into every room."
-    return f"No, the chair gets into only {entered} of {len(visits)} rooms."
+    text = f"No, the chair gets into only {entered} of {len(visits)} rooms"
+    unknown = sum(visit.answer.problem == "unknown" for visit in visits)
+    return f"{text}, and perhaps {unknown} more." if unknown else f"{text}."
 
 
-def about_start(answer: Answer, visits: Sequence[Visit]) -> str:
-    names = [visit.room.name for visit in visits if visit.is_start and visit.room.name]
-    return f"It starts at {words.place(answer.site.start)}" + (
-        f", in {names[0]}." if names else "."
-    )
+def about_start(answer: Answer) -> str:
+    degrees = round(math.degrees(answer.site.start[2]))
+    return f"It starts at {words.place(answer.site.start)}, with a heading of {degrees}°."
 
 
 def row_of(visit: Visit) -> list[str]:
@@ -34,7 +34,7 @@ def row_of(visit: Visit) -> list[str]:
     widths = sorted(round(each.width * 100) for each in room.doorways)
     doorways = ", ".join(map(str, widths[:5])) + (" and more" if widths[5:] else "")
     said = [_gets_in(visit), _turns(visit), _obstacles(visit.answer)]
-    return [room.name or "unnamed", words.place(room.place), doorways or "none", *said]
+    return [room.name, words.place(room.place), doorways or "none", *said]
 
 
 def _gets_in(visit: Visit) -> str:
@@ -56,9 +56,11 @@ def _turns(visit: Visit) -> str:
 def _obstacles(answer: Answer) -> str:
     if answer.problem == "goal":
         return "it is too small for the chair"
+    if answer.problem == "unknown" and not answer.spots:
+        return "the plan does not draw its walls"
     spots = [spot for spot in answer.spots if spot.room < LITTLE]
     if answer.problem in (None, "unknown"):
-        spots = spots[:1]
+        spots = spots[:1] + [spot for spot in spots if spot.widening]
     said = [_obstacle(answer, spot) for spot in spots]
     if answer.problem == "reversals":
         said.insert(0, f"it would go to and fro {answer.reversals} times")
@@ -73,29 +75,35 @@ def _obstacle(answer: Answer, spot: Spot) -> str:
     if spot.kind == "unknown":
         return f"the route crosses {spot.cause} at {words.place(spot.touches[0])}"
     if spot.kind == "sealed":
-        things = "a wall, furniture, steps or a door with no swing"
-        thing = things if spot.cause == "wall" else f"a {spot.cause}"
-        return f"it is closed off at {words.place(spot.touches[0])} by {thing}"
+        by = "" if spot.cause == "wall" else f" by {words.THINGS[spot.cause]}"
+        return f"closed off{by} at {words.place(spot.touches[0])}"
     room = f"{words.cm(spot.room)} {'short' if spot.room < 0 else 'to spare'}"
     if spot.kind == "goal":
         return f"little floor inside: {room}"
     if doorway := doorway_at(answer.site, spot):
         width = words.width_of(doorway.width)
-        return f"the doorway of {width} at {words.place(doorway.middle)}: {room}"
+        what = "the doorway" if spot.kind == "gap" else "the turn at the doorway"
+        return f"{what} of {width} at {words.place(doorway.middle)}: {room}"
     gap = f"a gap of {words.width_of(spot.width)}" if spot.width else "a tight spot"
     return f"{gap} at {words.place(spot.middle)}: {room}"
 
 
-def notes_of(answer: Answer) -> list[str]:
-    return [*answer.site.notes, *([] if answer.site.lab.floors else [LEVEL])]
+def notes_of(answer: Answer, visits: Sequence[Visit]) -> list[str]:
+    notes = list(answer.site.notes)
+    if any(visit.answer.problem == "sealed" for visit in visits):
+        notes.append(CLOSED)
+    if visits and not answer.site.lab.floors:
+        notes.append(LEVEL)
+    return notes
 
 
 def as_text(answer: Answer, visits: Sequence[Visit]) -> list[str]:
     chair, rows = answer.site.chair, [HEADS, *map(row_of, visits)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [f"The chair is {words.size_of(chair)}. {about_start(answer, visits)}"]
+    lines = [f"The chair is {words.size_of(chair)}.", about_start(answer)]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return [f"{chair.name}: {verdict(visits)}", *(f"  {s}" for s in (*lines, *notes_of(answer)))]
+    lines += notes_of(answer, visits)
+    return [f"{chair.name}: {verdict(visits)}", *(f"  {line}" for line in lines)]
 
 
 def as_json(answer: Answer, visits: Sequence[Visit]) -> dict[str, Any]:
@@ -105,7 +113,7 @@ def as_json(answer: Answer, visits: Sequence[Visit]) -> dict[str, Any]:
         own, (x, y) = words.as_json(visit.answer, None), visit.room.place
         rooms.append(
             {
-                "name": visit.room.name or None,
+                "name": visit.room.name,
                 "x": round(x, 3),
                 "y": round(y, 3),
                 "doorways": [words.doorway_facts(each) for each in visit.room.doorways],
@@ -116,4 +124,4 @@ def as_json(answer: Answer, visits: Sequence[Visit]) -> dict[str, Any]:
             }
         )
     is_all = all(visit.answer.reachable for visit in visits)
-    return {"reachable": is_all, "notes": notes_of(answer), "rooms": rooms}
+    return {"reachable": is_all, "notes": notes_of(answer, visits), "rooms": rooms}

@@ -42,7 +42,7 @@ _Cuts = list[tuple[_Jamb, float]]
 
 def with_widenings(answer: Answer) -> Answer:
     """Each doorway that blocks the way is tried with all the others as wide as they can be."""
-    if answer.problem not in ("tight", "close", "reversals"):
+    if answer.problem not in ("tight", "close", "reversals", "unknown"):
         return answer
     site, spots = answer.site, dict[Opening, Spot]()
     for spot in answer.spots:

@@ -14,7 +14,7 @@ from simserver.world.rooms import Opening
 from simsupport.stance import stance_of
 from simsupport.terrain import highest, steepest
 
-_THINGS = {
+THINGS = {
     "wall": "a wall or furniture",
     "underside": "something too low to pass under",
     "step": "a step that is too high",
@@ -96,7 +96,7 @@ def describe(spot: Spot) -> str:
     """What the spot is, how much room it has or lacks, and what would help."""
     if spot.kind == "unknown":
         return f"At {place(spot.touches[0])}, the route crosses {spot.cause}."
-    thing, room = _THINGS[spot.cause], cm(spot.room)
+    thing, room = THINGS[spot.cause], cm(spot.room)
     if spot.kind == "overhead":
         return f"At {place(spot.touches[0])}, the chair and its rider have {room} above them."
     if spot.kind == "sealed":

@@ -18,7 +18,7 @@ from simprotocol.errors import printable
 from simserver.reports.plotting import draw_area
 from simserver.world import areas
 from simserver.world.findings import Findings, Shapes
-from simserver.world.rooms import openings_of
+from simserver.world.rooms import spaces_of
 from simserver.world.solids import is_furniture
 from simsupport.polygons import segments
 
@@ -88,7 +88,8 @@ def _draw_layers(axes: Axes, layers: Shapes) -> None:
 def _draw_rooms(axes: Axes, lab: Lab) -> None:
     leaves = areas.union(wall for wall in lab.walls if wall.leaf)
     draw_area(axes, leaves, color=_DOOR, linewidth=1.5, zorder=3.2, label="a door's open leaf")
-    for index, opening in enumerate(openings_of(lab)[:_MOST_LABELS]):
+    openings = dict.fromkeys(each for space in spaces_of(lab) for each in space.openings)
+    for index, opening in enumerate(list(openings)[:_MOST_LABELS]):
         label = None if index else "doorway, with its clear width in cm"
         axes.plot(*np.transpose(opening.ends), ":", color=_DOOR, zorder=3.2, label=label)
         _write(axes, opening.middle, f"{opening.width * 100:.0f}", color=_DOOR, size=7)

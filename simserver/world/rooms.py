@@ -1,6 +1,6 @@
 """Finds a floor's doorways, and the rooms that they part."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ THICKEST = 0.6  # of a wall whose end is a jamb
 
 _NARROWEST = 0.3  # A gap that is narrower parts rooms as a wall does.
 _WIDEST, _WIDEST_AT_A_WALL = 2.0, 1.3  # between two jambs, and between one and a wall
+_COAT = 0.005
 _SMALLEST_ROOM = 1.0  # square metres
 
 Point = tuple[float, float]
@@ -28,6 +29,7 @@ class Opening(NamedTuple):
 
     area: shapely.Polygon  # It reaches into the wall at both sides.
     ends: tuple[Point, Point]  # of its clear width, which an open leaf narrows
+    has_door: bool = False
 
     @property
     def width(self) -> float:
@@ -59,6 +61,7 @@ def structure_of(lab: Lab) -> BaseGeometry:
 
 
 @lru_cache(4)
+@np.errstate(divide="ignore", invalid="ignore")  # GEOS sets these flags at some mitres.
 def openings_of(lab: Lab) -> tuple[Opening, ...]:
     """The lab's own doorways, and each gap that runs straight on from the end of a wall."""
     walls = shapely.GeometryCollection([structure_of(lab), shapely.box(*lab.bounds).boundary])
@@ -67,7 +70,7 @@ def openings_of(lab: Lab) -> tuple[Opening, ...]:
     found = []
     for doorway in lab.doorways:
         start, end = (complex(corner.x, corner.y) for corner in doorway.corners)
-        found.append(_opening(solids, start, end, depth=0.2, into=0.2))
+        found.append(_opening(solids, start, end, depth=0.2, into=0.2)._replace(has_door=True))
     for start, end, thickness in sorted(_gaps(lab), key=lambda gap: abs(gap[1] - gap[0])):
         new = _opening(solids, start, end, max(thickness, 0.04) + 0.02, into=0.02)
         if not any(_are_one(new, each) for each in found):
@@ -75,22 +78,30 @@ def openings_of(lab: Lab) -> tuple[Opening, ...]:
     return tuple(opening for opening in found if opening.width > _NARROWEST)
 
 
-def spaces_of(lab: Lab, openings: Sequence[Opening]) -> list[Space]:
+@lru_cache(4)
+@np.errstate(divide="ignore", invalid="ignore")
+def spaces_of(lab: Lab) -> tuple[Space, ...]:
     """The largest first."""
-    floor, doorways = shapely.box(*lab.bounds), shapely.STRtree([each.area for each in openings])
-    free = floor - shapely.union_all([structure_of(lab), *doorways.geometries])
+    openings = openings_of(lab)
+    floor = shapely.box(*lab.bounds)
+    free = floor - shapely.union_all([structure_of(lab), *(each.area for each in openings)])
     areas = []
     for core in pieces(free.buffer(-_NARROWEST / 2, join_style="mitre")):
         if not core.is_empty:
             grown = core.buffer(_NARROWEST / 2, join_style="mitre", mitre_limit=2)
             areas.append(max(pieces(grown & free), key=lambda part: part.area))
     areas.sort(key=lambda area: -area.area)
-    own = [tuple(openings[n] for n in sorted(doorways.query(a, "dwithin", 0.02))) for a in areas]
+    own, tree = [tuple[Opening, ...]() for _ in areas], shapely.STRtree(areas)
+    for opening in openings:
+        middle = opening.area.buffer(0.02) & shapely.Point(opening.middle).buffer(0.35)
+        if len(sides := tree.query(middle, "intersects")) > 1 or opening.has_door:
+            for index in sides:
+                own[index] += (opening,)
     at_border = shapely.dwithin(floor.boundary, np.array(areas, object), 0.01)
     # The border is ground if rooms lie clear of it. In a typed plan it is their outer wall.
     is_entered = np.array([bool(each) for each in own], bool)
     is_ground = (is_entered & ~at_border).sum() >= max((is_entered & at_border).sum() / 2, 1)
-    return list(map(Space, areas, own, (at_border & is_ground).tolist()))
+    return tuple(map(Space, areas, own, (at_border & is_ground).tolist()))
 
 
 def _are_one(opening: Opening, other: Opening) -> bool:
@@ -120,9 +131,15 @@ def _opening(
 
 def _gaps(lab: Lab) -> Iterator[tuple[complex, complex, float]]:
     """From each jamb to the next wall ahead, with the jamb's thickness."""
-    outlines = shapely.orient_polygons(pieces(structure_of(lab).simplify(1e-4)))
+    # A coat on the walls hides their small flaws, and gives a mere line an end.
+    coated = structure_of(lab).buffer(_COAT, join_style="mitre").simplify(_COAT / 2)
+    outlines = shapely.orient_polygons(pieces(coated))
     rings = [*shapely.get_rings(outlines), shapely.box(*lab.bounds, ccw=False).exterior]
-    corners = np.concatenate([_with_neighbours(ring) for ring in rings])
+    per_ring = [_with_neighbours(ring) for ring in rings]
+    corners = np.concatenate(per_ring)
+    # What stands alone and is small may be furniture on a layer whose name does not tell.
+    sizes = 2 * shapely.minimum_bounding_radius(rings)
+    is_built = np.repeat(sizes > 2.2, [len(each) for each in per_ring])
     before, side, after = np.diff(corners, axis=1).T
     is_jamb = abs(side) <= THICKEST
     for turn in (side / before, after / side):  # The solid is to the left of each side.
@@ -138,12 +155,12 @@ def _gaps(lab: Lab) -> Iterator[tuple[complex, complex, float]]:
         width, far = gaps.min(), met[gaps.argmin()]
         if width < _NARROWEST or abs(np.angle(-side[far] / side[row])) > 0.2:
             continue
-        is_faced = is_jamb[far] and lengths[row, 0] >= 0.06
+        is_faced = is_jamb[far] and lengths[row, 0] >= 0.06 and (is_built[row] or is_built[far])
         is_long = lengths[row, 1] >= max(0.25, abs(side[row])) and width <= _WIDEST_AT_A_WALL
         # A ray that runs along a wall has left a pilaster or a sill, and is in no doorway.
         is_clear = not len(sides.query(_point(start + out * width / 2), "dwithin", 0.3 * width))
-        if is_clear and (is_faced or is_long):
-            yield start, start + out * width, abs(side[row])
+        if is_clear and (is_faced or (is_long and is_built[row])):
+            yield start - out * _COAT, start + out * (width + _COAT), abs(side[row])
 
 
 def _with_neighbours(ring: BaseGeometry) -> Array:

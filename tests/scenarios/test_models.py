@@ -144,9 +144,7 @@ def test_blocks_that_leave_the_rider_out_are_refused_and_a_taller_rider_counts(t
         return load_model("c.yaml", tmp_path)
 
     knees = "{name: knees, top: 0.68}"
-    with pytest.raises(
-        InputError, match=r"c.yaml:4: blocks replace all .*armrests, forearms, rider"
-    ):
+    with pytest.raises(InputError, match=r"c.yaml:4: blocks replace all .*forearms, rider"):
         chair(f"blocks: [{knees}]")
     assert chair(f"blocks: [{knees}, {{name: rider, front: 0.5, top: 1.45}}]").tallness == 1.45
     assert chair(f"blocks: [{knees}, {{name: rider, front: 0.5}}]").tallness == 1.3

@@ -14,7 +14,7 @@ from ezdxf.math import Matrix44, Vec3
 from simprotocol import Lab, Room
 from simprotocol.errors import printable
 from simserver.world.dxf.sheet import points_of
-from simserver.world.rooms import openings_of, spaces_of
+from simserver.world.rooms import spaces_of
 
 _ROOMS = re.compile(
     r"\b(\w*room|bed|bath|kitchen(ette)?|living|dining|lounge|hall(way)?|corridor|passage|lobby"
@@ -68,7 +68,7 @@ def rooms_named(labels: Sequence[Label], lab: Lab) -> tuple[Room, ...]:
     names = [label for label in labels if _ROOMS.search(label.text)]
     if others := [label for label in labels if label not in names]:
         least = min((abs(name.up) for name in names), default=0.0)
-        for space in spaces_of(lab, openings_of(lab)):
+        for space in spaces_of(lab):
             if space.is_room and not _within(names, space.area):
                 inside = [each for each in _within(others, space.area) if abs(each.up) >= least]
                 names += sorted(inside, key=lambda label: -abs(label.up))[:1]
