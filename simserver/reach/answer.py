@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Drive, Robot
 from simserver.reach.crossings import lowest_top, unknown_layers, unknowns_crossed
@@ -16,12 +18,13 @@ from simserver.reach.site import Site, site_of
 from simserver.reach.space import clearances, space_of
 from simserver.reach.spots import LITTLE, Spot, eased, narrowest, spot_at
 from simserver.reach.sweep import room_along
-from simserver.reach.ways import ERROR, LEAST, Ways, Widest, off_the_wall
+from simserver.reach.ways import ERROR, LEAST, SHRINK, Ways, Widest, off_the_wall
 from simserver.scenarios.loading import Scenario
 from simserver.world.rooms import structure_of
 from simsupport.geometry import wrap
 from simsupport.jit import Array
 from simsupport.obstacles import Layer
+from simsupport.polygons import pieces
 from simsupport.stance import stance_of
 from simsupport.terrain import gradients, steepest
 
@@ -137,6 +140,14 @@ class Search:
                 return other
         return found
 
+    @cached_property
+    def joined(self) -> BaseGeometry:
+        """The floor that is joined to the start by openings that come near the chair's size."""
+        site = self._site
+        solid = shapely.buffer(pieces(site.layers[0].blocked), (1 - SHRINK) * site.body.depth)
+        middle = shapely.Point(ahead(np.array(site.start), site.body.ahead)[:2])
+        return min(pieces(site.floor - shapely.union_all(solid)), key=middle.distance)
+
     def _avoiding(self, more: Sequence[Layer]) -> Answer:
         site = replace(self._site, layers=(*self._site.layers, *more))
         return replace(Search(site, self._tick, self._enough)._fitted(), site=self._site)
@@ -226,7 +237,7 @@ class Search:
 
     def _dead_end(self, start: Array, goal: Region) -> Spot:
         """Where the way that the walls leave is blocked; or else the nearest pose to the goal."""
-        site, pose = self._site, self._ways.nearest_searched(goal)
+        site, pose = self._site, self._ways.nearest_searched(goal, self.joined)
         if site.layers[1:]:
             among_walls = Ways(space_of(site.layers[:1]), site.lab.bounds, self._tick)
             if (way := among_walls.widest(start, goal, TIGHT).way) is not None:

@@ -1,4 +1,4 @@
-"""Stands a scenario's doors open."""
+"""Stands a scenario's doors open, and shuts a plan's cupboards."""
 
 import cmath
 import math
@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import shapely
 
-from simprotocol import Lab, Robot
+from simprotocol import Doorway, Lab, Robot
 from simserver.reach.shape import area_at
 from simserver.world.outlines import doorway_of, walls_of
-from simserver.world.rooms import Point, structure_of
+from simserver.world.rooms import Point, spaces_of, structure_of
 from simsupport.geometry import Outline
 from simsupport.polygons import pieces
+
+_CUPBOARD = 1.0  # square metres
 
 
 def with_doors(lab: Lab, doors: Sequence[tuple[Robot, str]], start: Point) -> Lab:
@@ -31,6 +33,30 @@ def with_doors(lab: Lab, doors: Sequence[tuple[Robot, str]], start: Point) -> La
         area = area_at(Outline.of(door), (place.real, place.imag, heading))
         leaves += walls_of(area, height=door.tallness, leaf=True)
     return replace(lab, walls=(*lab.walls, *leaves), doorways=(*lab.doorways, *doorways))
+
+
+def with_cupboards_shut(lab: Lab, places: Sequence[Point]) -> Lab:
+    """A linen cupboard's open door may bar a hall. One that holds any of the places stays open."""
+    if not lab.doorways:
+        return lab
+    asked = shapely.MultiPoint([*places, *((room.x, room.y) for room in lab.rooms)])
+    doorways = [
+        space.openings[0]
+        for space in spaces_of(lab)
+        if len(space.openings) == 1 and space.area.area < _CUPBOARD
+        if space.openings[0].has_door and not space.area.dwithin(asked, 0.2)
+    ]
+    if not doorways:
+        return lab
+    gaps = shapely.MultiLineString([doorway.ends for doorway in doorways])
+    kept = [w for w in lab.walls if not (w.leaf and gaps.dwithin(shapely.Polygon(w.points), 0.05))]
+    shut = walls_of(gaps.buffer(0.02, cap_style="square"))
+    stay = [d for d in lab.doorways if not gaps.dwithin(_middle_of(d), 0.1)]
+    return replace(lab, walls=(*kept, *shut), doorways=tuple(stay))
+
+
+def _middle_of(doorway: Doorway) -> shapely.Point:
+    return shapely.MultiPoint([(corner.x, corner.y) for corner in doorway.corners]).centroid
 
 
 def _sides_met(lab: Lab, doors: list[Robot], start: Point) -> list[float]:

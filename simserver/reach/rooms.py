@@ -20,7 +20,7 @@ from simserver.reach.space import clearances, space_of
 from simserver.reach.spots import LITTLE, Point, Spot
 from simserver.reach.ways import LEAST, Ways
 from simserver.reach.widening import with_widenings
-from simserver.world.rooms import Opening, Space, spaces_of, structure_of
+from simserver.world.rooms import Opening, Space, openings_of, spaces_of, structure_of
 from simsupport.jit import Array
 from simsupport.obstacles import Layer, obstacles_for
 from simsupport.polygons import pieces, segments
@@ -28,7 +28,7 @@ from simsupport.polygons import pieces, segments
 OUTSIDE = "outside"
 
 _ENOUGH = 2 * LITTLE  # The table does not say how much more room a way has.
-_NECK = 0.7
+_NECKS = 0.7, 1.25  # the widest that parts a small room, and a large one
 _MOST_CELLS = 200_000  # A turn that takes more to find counts as impossible.
 
 
@@ -100,16 +100,22 @@ def _is_enclosed(place: Point, lab: Lab) -> bool:
     """Whether nearly every way from there meets a wall."""
     ends = complex(*place) + (lab.width + lab.height) * np.exp(1j * np.arange(32) * math.tau / 32)
     rays = shapely.linestrings([[place, (end.real, end.imag)] for end in ends])
-    return bool(shapely.intersects(structure_of(lab), rays).mean() > 0.85)
+    doors = shapely.MultiLineString([each.ends for each in openings_of(lab) if each.has_door])
+    is_stopped = shapely.intersects(structure_of(lab), rays) | shapely.intersects(doors, rays)
+    return bool(is_stopped.mean() > 0.75)
 
 
 def _part_at(point: shapely.Point, area: BaseGeometry) -> BaseGeometry:
-    """Without what lies beyond a neck, such as that between the folding doors of a closet."""
-    cores = pieces(area.buffer(-_NECK / 2, quad_segs=4))
-    core = min(cores, key=point.distance)
-    if not core.dwithin(point, _NECK):
-        return _cell((point.x, point.y), [(point.x, point.y)], area)
-    return core.buffer(_NECK / 2, quad_segs=4) & area
+    """Without what lies beyond a neck: a closet with folding doors, or a passage to the room."""
+    radius, part = _NECKS[0] / 2, area
+    for _ in range(2):  # The second time, what counts as a neck goes by the size of the room.
+        core = min(pieces(area.buffer(-radius, quad_segs=4)), key=point.distance)
+        if not core.dwithin(point, radius + 0.35):
+            return _cell((point.x, point.y), [(point.x, point.y)], part)
+        part = core.buffer(radius, quad_segs=4) & area
+        size = 2 * shapely.maximum_inscribed_circle(part, 0.02).length
+        radius = float(np.clip(size / 2, *_NECKS)) / 2
+    return part
 
 
 def _space_at(point: shapely.Point, spaces: Sequence[Space]) -> Space:
@@ -139,7 +145,7 @@ def from_the_hall(site: Site) -> Site:
     rooms = sorted(rooms_of(site.lab), key=_rank_as_hall)
     rooms += [Room("", (0, 0), each.area, each) for each in spaces_of(site.lab)]
     for room in rooms:
-        if (free := _free(site, _inside(site, room.area, room.space), room.space)).is_empty:
+        if (free := _free(site, room.area, room.space)).is_empty:
             continue
         poses = ahead(_poses_in(free, room.space.area), -site.body.ahead)
         room_there = clearances(space, poses)
@@ -151,7 +157,8 @@ def from_the_hall(site: Site) -> Site:
 
 
 def _rank_as_hall(room: Room) -> tuple[bool, int]:
-    return room.name == OUTSIDE or not room.is_enclosed, -len(room.doorways)
+    count = sum(1 + doorway.has_door for doorway in room.doorways)
+    return room.name == OUTSIDE or not room.is_enclosed, -count
 
 
 def _poses_in(free: BaseGeometry, room: BaseGeometry) -> Array:
@@ -194,8 +201,6 @@ def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visi
     """One for each room. The chair must fit at its start."""
     search, start = Search(site, tick, _ENOUGH), np.array(site.start)
     middle = shapely.Point(ahead(start, site.body.ahead)[:2])
-    solid = shapely.union_all(shapely.buffer(pieces(site.layers[0].blocked), site.body.depth / 3))
-    joined = min(pieces(site.floor - solid), key=middle.distance)
     for room in rooms_of(site.lab):
         inside = _inside(site, room.area, room.space)
         if inside.covers(middle):
@@ -208,13 +213,12 @@ def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visi
         asked = replace(site, goals=(Goal(aim.x, aim.y),), regions=(region,))
         if not inside.area:
             answer = Answer(asked, "goal")
-        elif joined.intersects(target):
+        elif search.joined.intersects(target):
             answer = with_widenings(search.answer(asked))
         else:  # The search would find the same, but only after trying the whole floor.
-            x, y = shapely.get_coordinates(shapely.shortest_line(joined, target))[0].tolist()
-            answer = Answer(
-                asked, "sealed", spots=(Spot((x, y, 0), 0, "sealed", ((x, y),), None, "wall"),)
-            )
+            x, y = shapely.get_coordinates(shapely.shortest_line(search.joined, target))[0].tolist()
+            spot = Spot((x, y, 0), 0, "sealed", ((x, y),), None, "wall")
+            answer = Answer(asked, "sealed", spots=(spot,))
         turn = None
         if answer.reachable and not room.is_enclosed:
             answer = Answer(asked, "unknown")
@@ -225,7 +229,7 @@ def visits(site: Site, tick: Callable[[], None] = lambda: None) -> Iterator[Visi
 
 def _turn(site: Site, room: Room, pose: Array, tick: Callable[[], None]) -> int | None:
     """How often the chair backs up to face the other way, without leaving the room."""
-    area = room.area.buffer(2 * site.body.lever + site.body.radius) & room.space.area
+    area = room.area.buffer(site.body.lever + site.body.radius) & room.space.area
     area = area.buffer(0.02) | area_at(site.body, pose).buffer(0.05)
     space = space_of([*site.layers, *unknown_layers(site), Layer(site.body, area.boundary)])
     level = min(float(clearances(space, pose)), LITTLE / 3)

@@ -10,7 +10,7 @@ from simagents.catalog import BUNDLED, agent_class, make_agent
 from simagents.chairs import INTELLWHEELS, REAR_DRIVE
 from simprotocol import BodyType, Corner, Goal, InputError, Kind, Lab, Robot, Wall
 from simprotocol.errors import advice, quoted
-from simserver.reach.doors import with_doors
+from simserver.reach.doors import with_cupboards_shut, with_doors
 from simserver.reach.goals import Region, region_of
 from simserver.reach.shape import area_at
 from simserver.runner.setup import body_of, with_overrides
@@ -69,14 +69,15 @@ def site_of(scenario: Scenario, name: str | None, chair: Robot | None, seed: int
         notes.append(f"Doors stand open, and their leaves take room: {names}.")
     if movers:
         notes.append(f"What moves by itself is left out: {_few(movers)}.")
-    lab = with_doors(replace(world.lab, walls=(*world.lab.walls, *standing)), doors, start[:2])
+    lab = with_cupboards_shut(world.lab, [(goal.x, goal.y) for goal in subject.goals])
+    lab = with_doors(replace(lab, walls=(*lab.walls, *standing)), doors, start[:2])
     if 2 * own.extent[2] > sum(own.extent[:2]) + 1e-9:
         notes.append("The chair is wider than it is long. Were its length and width swapped?")
     if any(wall.bottom for wall in lab.walls):
         notes += [_heights(own), *_loose_goals(lab, own, subject.goals)]
     return Site(
         lab,
-        tuple(w for w in lab.walls[len(scenario.stated_lab.walls) :] if not w.leaf),
+        (*world.lab.walls[len(scenario.stated_lab.walls) :], *standing),
         replace(own, name=chair.name if chair else subject.name),
         start,
         tuple(subject.goals),

@@ -29,7 +29,7 @@ class Widening(NamedTuple):
     """The widths of a doorway, in metres, that let a chair through."""
 
     fits: float
-    easy: float | None  # with LITTLE to spare all the way, if any width gives that
+    easy: float | None  # with LITTLE to spare and few reversals, if any width gives that
     jambs: int  # 2 if both are cut back equally, and 1 if only one can be
     doorway: Opening  # as it is now
 

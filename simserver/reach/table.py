@@ -33,8 +33,9 @@ def row_of(visit: Visit) -> list[str]:
     room = visit.room
     widths = sorted(round(each.width * 100) for each in room.doorways)
     doorways = ", ".join(map(str, widths[:5])) + (" and more" if widths[5:] else "")
+    unseen = "open" if room.space.openings else "none"
     said = [_gets_in(visit), _turns(visit), _obstacles(visit.answer)]
-    return [room.name, words.place(room.place), doorways or "none", *said]
+    return [room.name, words.place(room.place), doorways or unseen, *said]
 
 
 def _gets_in(visit: Visit) -> str:
@@ -58,7 +59,9 @@ def _obstacles(answer: Answer) -> str:
         return "it is too small for the chair"
     if answer.problem == "unknown" and not answer.spots:
         return "the plan does not draw its walls"
-    spots = [spot for spot in answer.spots if spot.room < LITTLE]
+    spots = [spot for spot in answer.spots if spot.room < LITTLE or spot.widening]
+    if answer.problem == "reversals":
+        spots = spots or list(answer.spots[:1])
     if answer.problem in (None, "unknown"):
         spots = spots[:1] + [spot for spot in spots if spot.widening]
     said = [_obstacle(answer, spot) for spot in spots]
@@ -68,7 +71,7 @@ def _obstacles(answer: Answer) -> str:
 
 
 def _obstacle(answer: Answer, spot: Spot) -> str:
-    if spot.widening:
+    if spot.widening and (spot.widening.easy or spot.room <= 0):
         fits, easy, _, doorway = spot.widening
         now = f"the doorway at {words.place(doorway.middle)} from {words.width_of(doorway.width)}"
         return f"widen {now} to {words.width_of(easy or fits)}" + ("" if easy else ", just to fit")

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from simprotocol import InputError
 from simserver.reach import cells as kernels
@@ -21,10 +22,10 @@ from simsupport.jit import Array
 
 ERROR = 0.006  # the most by which the bounds on a margin differ
 LEAST = 0.001  # A chair with less room than this is not said to fit.
+SHRINK = 0.6  # of its depth: a chair that must lose more is said to have no opening at all
 
 _MOST_CELLS = 5_000_000  # Memory is taken only as they are used.
 _LONGEST = 200_000  # cells in a chain
-_SHRINK = 0.6  # of its depth: a chair that must lose more is said to have no opening at all
 _NEAR = 0.05  # Once the bounds on a margin are this near and agree on yes or no,
 _WORTH = 150_000  # no more cells than this are spent on one level.
 
@@ -66,7 +67,7 @@ class Ways:
     def widest(self, start: Array, goal: Region, enough: float = math.inf) -> Widest:
         """By halving the range of levels. It does not look for more than `enough`."""
         high = min(float(clearances(self._space, ahead(start, self.middle))), enough)
-        low, way, level, lowest = -math.inf, None, high, -_SHRINK * self.depth
+        low, way, level, lowest = -math.inf, None, high, -SHRINK * self.depth
         ceiling = high  # the least level at which no way was found, with or without proof
         while True:
             is_close = low < LEAST < high and high - low <= ERROR  # Yes or no hangs on it.
@@ -132,10 +133,11 @@ class Ways:
         leaves = [kernels.leaf_at(self._cells, *pose) for pose in ahead(poses, self.middle)]
         return np.asarray(self._cells.rows["seen"][leaves] == -self._searches)
 
-    def nearest_searched(self, goal: Region) -> Array | None:
-        """Of the poses that fit and that the last search came to, the nearest to the goal."""
+    def nearest_searched(self, goal: Region, floor: shapely.Geometry) -> Array | None:
+        """Of the poses on that floor that fit and were searched last, the nearest to the goal."""
         rows = self._cells.rows[: self._cells.used[0]]
         poses = rows["at"][(rows["seen"] == -self._searches) & (rows["clearance"] >= 0)]
+        poses = poses[shapely.contains_xy(floor, poses[:, 0], poses[:, 1])]
         gaps = np.hypot(poses[:, 0] - goal.x, poses[:, 1] - goal.y)
         return ahead(poses[gaps.argmin()], -self.middle) if len(poses) else None
 

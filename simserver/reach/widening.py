@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from simserver.reach.answer import Answer
+from simserver.reach.answer import Answer, Search
 from simserver.reach.site import Site
 from simserver.reach.space import space_of
 from simserver.reach.spots import LITTLE, Spot, Widening
@@ -46,7 +46,8 @@ def with_widenings(answer: Answer) -> Answer:
         return answer
     site, spots = answer.site, dict[Opening, Spot]()
     for spot in answer.spots:
-        if spot.room < LITTLE and (doorway := doorway_at(site, spot)):
+        is_tight = spot.room < LITTLE or answer.problem == "reversals"
+        if is_tight and (doorway := doorway_at(site, spot)):
             spots.setdefault(doorway, spot)
     jambs = {doorway: _jambs(site, doorway) for doorway in spots}
     found = {}
@@ -83,8 +84,12 @@ def _widening(site: Site, doorway: Opening, jambs: list[_Jamb], others: _Cuts) -
     for own in (jambs, [max(jambs, key=lambda jamb: jamb.free)])[: len(jambs)] if jambs else ():
         if easy := _least_width(site, doorway, own, others, LITTLE):
             fits = _least_width(site, doorway, own, others, LEAST, easy)
-            return Widening(fits or easy, easy, len(own), doorway)
-        if not found and (fits := _least_width(site, doorway, own, others, LEAST)):
+            drivable = _drivable_width(site, doorway, own, others, easy)
+            if drivable or not found:
+                found = Widening(fits or easy, drivable, len(own), doorway)
+            if drivable:
+                break
+        elif not found and (fits := _least_width(site, doorway, own, others, LEAST)):
             found = Widening(fits, None, len(own), doorway)
     return found
 
@@ -122,25 +127,45 @@ def _least_width(
 ) -> float | None:
     """In whole centimetres; None if no width gives the way to every goal that much room."""
     now = doorway.width
-    widest = min(now + len(jambs) * min(jamb.free for jamb in jambs), most)
+    widest = min(_widest(doorway, jambs), most)
     widths = np.arange(int(now / _CM + 1e-3) + 1, int(widest / _CM + 1e-3) + 1) * _CM
 
     def passes(width: float) -> bool:
-        cuts = [(jamb, (width - now) / len(jambs)) for jamb in jambs]
-        return _has_way(site, [*cuts, *others], room)
+        return _has_way(_widened(site, doorway, jambs, others, width), room)
 
     if not passes(widths[-1]):
         return None
     return round(float(widths[bisect.bisect_left(widths, True, hi=len(widths) - 1, key=passes)]), 2)
 
 
-def _has_way(site: Site, cuts: _Cuts, room: float) -> bool:
+def _drivable_width(
+    site: Site, doorway: Opening, jambs: list[_Jamb], others: _Cuts, least: float
+) -> float | None:
+    """From that width on, in steps of 4 cm, the first with a route that a person can drive."""
+    for width in np.arange(least, _widest(doorway, jambs) + _CM / 2, 4 * _CM).round(2).tolist():
+        wider = _widened(site, doorway, jambs, others, width)
+        answer = Search(wider, lambda: None, 2 * LITTLE).answer(wider)
+        if answer.problem not in ("reversals", "close"):
+            return float(width)
+    return None
+
+
+def _widest(doorway: Opening, jambs: list[_Jamb]) -> float:
+    return doorway.width + len(jambs) * min(jamb.free for jamb in jambs)
+
+
+def _widened(site: Site, doorway: Opening, jambs: list[_Jamb], others: _Cuts, width: float) -> Site:
+    cuts = [*((jamb, (width - doorway.width) / len(jambs)) for jamb in jambs), *others]
     standing, *rest = site.layers
     gone = shapely.union_all([jamb.cut(depth) for jamb, depth in cuts])
     left = [part if part.area == 0 else part - gone for part in pieces(standing.blocked)]
-    left += [leaf for j, depth in cuts for leaf in pieces(translate(j.leaf, *depth * j.back))]
-    left = [part for part in left if not part.is_empty]
-    space = space_of([standing._replace(blocked=shapely.GeometryCollection(left)), *rest])
+    left += [translate(jamb.leaf, *depth * jamb.back) for jamb, depth in cuts]
+    blocked = shapely.GeometryCollection([part for part in left if not part.is_empty])
+    return replace(site, layers=(standing._replace(blocked=blocked), *rest))
+
+
+def _has_way(site: Site, room: float) -> bool:
+    space = space_of(site.layers)
     ways, start = Ways(space, site.lab.bounds, lambda: None), np.array(site.start)
     start, doubt = off_the_wall(space, start)[-1], 2 * LEAST
     return all(

@@ -137,9 +137,9 @@ def _gaps(lab: Lab) -> Iterator[tuple[complex, complex, float]]:
     rings = [*shapely.get_rings(outlines), shapely.box(*lab.bounds, ccw=False).exterior]
     per_ring = [_with_neighbours(ring) for ring in rings]
     corners = np.concatenate(per_ring)
-    # What stands alone and is small may be furniture on a layer whose name does not tell.
-    sizes = 2 * shapely.minimum_bounding_radius(rings)
-    is_built = np.repeat(sizes > 2.2, [len(each) for each in per_ring])
+    # What is small, intricate and stands alone is furniture, on a layer whose name does not tell.
+    sizes, counts = 2 * shapely.minimum_bounding_radius(rings), np.array(list(map(len, per_ring)))
+    is_built = np.repeat((sizes > 2.2) | (counts <= 12), counts)
     before, side, after = np.diff(corners, axis=1).T
     is_jamb = abs(side) <= THICKEST
     for turn in (side / before, after / side):  # The solid is to the left of each side.

@@ -40,9 +40,9 @@ def check_route(answer):
 def check(plan, place, margin, near=1.0):
     answer = reach(plan)
     assert answer.margin == pytest.approx(margin, abs=0.006)
-    assert answer.reachable == (margin > 0)
+    assert answer.reachable == (margin > 0 and answer.reversals <= 10)
     assert math.dist(answer.tightest.pose[:2], place) < near
-    if answer.reachable:
+    if margin > 0:
         check_route(answer)
     return answer
 
@@ -151,7 +151,7 @@ def test_the_goal_may_be_the_tightest_spot():
 
 
 @slow
-def test_glass_boxes_and_what_is_not_on_the_map_count_but_doors_and_people_do_not():
+def test_glass_boxes_leaves_and_what_is_not_on_the_map_count_but_people_do_not():
     glass = {"box": [4, 2, 4.02, 2.6], "unseen_by": ["Laser"]}
     others = [
         {"name": "box", "start": [4, 3.7, 0], "body": {"length": 0.5, "width": 0.6}},
@@ -159,7 +159,7 @@ def test_glass_boxes_and_what_is_not_on_the_map_count_but_doors_and_people_do_no
         {"name": "walker", "agent": "person", "start": [5, 3, 0]},
     ]
     plan = scenario(wall_with_door(4, 3, 2), [2, 3, 0], [[6, 3]], others=others, obstacles=[glass])
-    assert len(check(plan, (4, 3), 0.1).site.notes) == 2
+    assert len(check(plan, (4, 3), 0.075).site.notes) == 2
 
 
 def test_a_goal_is_not_met_through_a_wall():

@@ -1,7 +1,6 @@
 import json
 import math
 
-import ezdxf
 import pytest
 from typer.testing import CliRunner
 
@@ -86,21 +85,3 @@ def test_a_very_small_lack_is_worded_plainly(kind):
     spot = Spot((0, 0, 0), -0.0012, kind, ((0, 0),), ((0, 0), (0, 0.7)), "wall")
     assert "under 0.5 cm" in words.describe(spot)
     assert "about" not in words.describe(spot)
-
-
-def test_a_dxf_door_that_its_lines_narrow_is_owned_up_to_and_the_advice_works(tmp_path):
-    drawing, plan, lab = ezdxf.new(units=6), str(tmp_path / "a.dxf"), str(tmp_path / "a.xml")
-    for x0, y0, x1, y1 in ((0, 0, 6, 3), (3, 0, 3.1, 1.16), (3, 1.84, 3.1, 3)):
-        drawing.modelspace().add_lwpolyline([(x0, y0), (x1, y0), (x1, y1), (x0, y1)], close=True)
-    drawing.saveas(plan)
-
-    def run(*arguments):
-        return CliRunner().invoke(app, arguments).output
-
-    flags = "--start", "1.5 1.5 0", "--goal", "4.5 1.5", "--size", "1 0.67 0.3"
-    said = run("reach", plan, *flags)
-    assert "66 cm wide" in said and "--thickness 0.001" in said
-    assert "--thickness 0.001" in run("convert", plan, lab)
-    assert "narrower" not in run("convert", plan, lab, "--thickness", "0.001", "--force")
-    said = run("reach", lab, *flags)
-    assert "Yes" in said and "67.9 cm wide" in said

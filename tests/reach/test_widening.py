@@ -22,12 +22,12 @@ def off_a_corridor(left, right, more=()):
 
 def test_a_door_in_a_slanted_wall_needs_the_chairs_width():
     spot = with_widenings(reach(doorway(0.6, chair_of(1, 0.664, 0.7), 17)[0])).tightest
-    assert spot.widening == (0.67, 0.73, 2)
+    assert spot.widening[:3] == (0.67, 0.73, 2)
     assert "just through at 67 cm, and with 3 cm to spare at 73 cm" in words.describe(spot)
 
 
 def test_a_door_that_must_be_turned_into_needs_more():
-    fits, easy, _ = with_widenings(off_a_corridor(2.2, 2.8)).tightest.widening
+    fits, easy, *_ = with_widenings(off_a_corridor(2.2, 2.8)).tightest.widening
     assert fits > CHAIR["width"] + 0.02
 
     def margin(width):
@@ -39,7 +39,7 @@ def test_a_door_that_must_be_turned_into_needs_more():
 
 def test_a_jamb_at_a_cross_wall_stays():
     cross = [{"box": [2.83, 1.1, 2.93, 4]}]
-    fits, _, jambs = with_widenings(off_a_corridor(2.2, 2.8, cross)).tightest.widening
+    fits, _, jambs, _ = with_widenings(off_a_corridor(2.2, 2.8, cross)).tightest.widening
     assert jambs == 1 and off_a_corridor(2.8 - fits, 2.8, cross).margin > 0
 
 

@@ -157,6 +157,9 @@ def _read(sheet: Sheet, guess: _Guess, span: float) -> _Reading | None:
     is_open = not (crosses & (y > -_FRAME)).any()
     depth = min(_jamb_depth(ends, x) for x in (0, span))
     has_jambs, is_named = 0.06 < depth < _DEEPEST, role_of(guess.layer) is Role.DOOR
+    fills_corner = all(has_line(share * guess.radius * guess.leaf, 0.03) for share in (0.5, 1))
+    if fills_corner and not (is_open or is_named):  # That is a shower or a shelf.
+        return None
     if not len(leaf):  # A mere arc must be a whole swing, in a gap of a wall.
         is_in_wall = has_jambs or (is_open and has_line(-0.3, 0.03) and has_line(span + 0.3, 0.03))
         is_whole = abs(cmath.phase(guess.drawn / guess.shut)) > math.radians(75)

@@ -93,6 +93,9 @@ class _Reader:
         sieve, strokes = self._sieve, self._without_outlines(self._masked())
         if not any(sieve.is_chosen(stroke.layer) for stroke in strokes):
             raise self._emptiness()
+        if self._crop:  # It may cut through a wall of two lines, which is then closed again.
+            ends = caps(np.array([s.shape for s in strokes]), self._crop.buffer(-1e-6))
+            strokes.append(max(strokes, key=lambda s: s.shape.length)._replace(shape=ends))
         sheet = Sheet([stroke.shape for stroke in strokes], [stroke.layer for stroke in strokes])
         arcs = [arc for layer, shapes in self._shown.items() for arc in arcs_in(shapes, layer)]
         doors, others = open_doors(sheet, [arc for arc in arcs if is_swing(arc)])

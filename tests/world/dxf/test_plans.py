@@ -27,7 +27,7 @@ def loaded(drawing, folder, **options):
 
 def test_an_outline_is_a_wall_around_a_free_room(tmp_path):
     lab = loaded(plan(), tmp_path, thickness=0.1)
-    assert lab.bounds == approx((-0.05, -0.05, 6.05, 4.05))
+    assert lab.bounds == approx((-3.05, -3.05, 9.05, 7.05))
     assert areas.solid(lab).area == approx(6.1 * 4.1 - 5.9 * 3.9)
 
 
@@ -38,7 +38,7 @@ def test_double_lines_and_posts_are_solid_and_hatched_rooms_are_not(tmp_path):
     space.add_hatch().paths.add_polyline_path(inner)
     space.add_circle((3000, 2000), 190)
     space.add_text("Kitchen").set_placement((1000, 1000))
-    expected = 6.02 * 4.02 - 5.58 * 3.58 + math.pi * 0.2**2
+    expected = 6 * 4 - 5.6 * 3.6 + math.pi * 0.19**2
     assert areas.solid(loaded(drawing, tmp_path)).area == approx(expected, abs=0.005)
 
 
@@ -50,18 +50,19 @@ def test_arcs_blocks_and_layers(tmp_path):
     placing = {"layer": "Shelves", "rotation": 90, "xscale": 2}
     space.add_blockref("shelf", (1000, 1000), placing).grid((2, 1), (500, 0))
     drawing.layers.add("Shelves").freeze()
-    bay = areas.solid(loaded(drawing, tmp_path, layers=["BAY"]))
-    assert bay.area == approx((math.pi + 0.02) * 0.02, rel=0.01)
-    assert loaded(drawing, tmp_path, layers=["shelves"]).bounds == approx((0.49, 0.99, 1.01, 2.01))
+    bay = areas.solid(loaded(drawing, tmp_path, layers=["BAY"], thickness=0.02))
+    assert bay.area == approx(math.pi * 0.02, rel=0.01)
+    shelves = areas.solid(loaded(drawing, tmp_path, layers=["shelves"]))
+    assert shelves.bounds == approx((0.5, 1, 1, 2), abs=0.001)
     shown = areas.solid(loaded(drawing, tmp_path))
-    assert shapely.contains_xy(shown, [3, 1], [2, 1.5]).tolist() == [True, False]
+    assert shapely.dwithin(shown, shapely.points([3, 1], [2, 1.5]), 0.01).tolist() == [True, False]
     with pytest.raises(InputError, match="did you mean Shelves"):
         loaded(drawing, tmp_path, layers=["shelfs"])
 
 
 @pytest.mark.parametrize(("code", "metres"), [(1, 0.0254), (2, 0.3048), (5, 0.01), (6, 1)])
 def test_stated_units(tmp_path, code, metres):
-    assert loaded(plan(units=code), tmp_path).width == approx(6000 * metres + 0.02)
+    assert loaded(plan(units=code), tmp_path).width == approx(6000 * metres + 6, abs=0.001)
 
 
 @pytest.mark.parametrize("version", ["R12", "R2010"])
@@ -69,7 +70,7 @@ def test_unstated_units_are_ambiguous(tmp_path, version):
     with pytest.raises(InputError, match=r"plan\.dxf: its units are ambiguous"):
         loaded(plan(version, 0), tmp_path)
     convert(str(tmp_path / "plan.dxf"), tmp_path / "lab.xml", units="MM", layer=["divisões"])
-    assert load_lab(tmp_path / "lab.xml").width == 6.02
+    assert load_lab(tmp_path / "lab.xml").width == approx(12, abs=0.001)
 
 
 def test_files_as_people_save_them(tmp_path):

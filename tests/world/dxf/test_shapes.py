@@ -4,14 +4,12 @@ import json
 import math
 
 import ezdxf
-import numpy as np
 import pytest
 import shapely
 from ezdxf.acis import api as acis
 from ezdxf.math import Matrix44
 from ezdxf.render import forms
 from ezdxf.xclip import XClip
-from PIL import Image
 from pytest import approx
 
 from simprotocol import InputError
@@ -83,7 +81,7 @@ def test_a_door_between_wide_polylines_keeps_its_width(plan, kind, caplog):
         ([(2, 5, 0.4, 0.4, 1), (6, 5, 0, 0, 0)], False, 2 * math.pi * 0.4),
         ([(2, 5, 0.1, 0.5, -1), (6, 5, 0, 0, 0)], False, 2 * math.pi * 0.3),
         ([(2, 5, 0.4, 0.4, 1), (6, 5, 0.4, 0.4, 1)], True, 4 * math.pi * 0.4),
-        ([(2, 5, 0.4, 0.4, 0), (6, 5, 0, 0, 0), (9, 5, 0, 0, 0)], False, 4 * 0.4 + 3 * 0.02),
+        ([(2, 5, 0.4, 0.4, 0), (6, 5, 0, 0, 0), (9, 5, 0, 0, 0)], False, 4 * 0.4),
         ([(2, 5, 0.4, 0.4, 0), (6, 5, 0.1, 0.1, 0), (10, 5.2, 0, 0, 0)], False, 1.6 + 0.4),
         ([(2, 2, 0.4, 0.4, 0), (6, 2, 0.4, 0.4, 0), (6, 5, 0, 0, 0)], False, 7 * 0.4),
         ([(x, y, 0.4, 0.4, 0) for x, y in [(2, 2), (6, 2), (6, 5), (2, 5)]], True, 14 * 0.4),
@@ -149,10 +147,10 @@ def test_clips_follow_their_block_and_add_up(plan, caplog):
     clip(plan.block("outer").add_blockref("inner", (1, 0)), (-1, -1), (3, 1))
     insert = plan.space.add_blockref("outer", (10, 1), {"rotation": 90, "xscale": 2})
     outer = clip(insert, (2, -5), (9, -5), (9, 5), (2, 5))
-    assert plan.walls().bounds == approx((9.99, 4.99, 10.01, 9.01), abs=1e-5)
+    assert plan.walls().bounds == approx((10, 5, 10, 9), abs=0.001)
     assert "clipped parts of blocks: LINE (2)" in caplog.text
     outer.disable_clipping()
-    assert plan.walls().bounds == approx((9.99, 2.99, 10.01, 9.01), abs=1e-5)
+    assert plan.walls().bounds == approx((10, 3, 10, 9), abs=0.001)
 
 
 def test_an_inverted_clip_cuts_a_door(plan):
@@ -175,7 +173,7 @@ def test_a_rectangle_drawn_over_a_turned_block(plan):
 def test_a_line_on_a_clips_edge_stays_whole(plan, caplog):
     plan.block("wall", ((0, 0), (4, 0), "0"))
     clip(plan.space.add_blockref("wall", (2, 2), {"rotation": 33}), (0, 0), (4, 3))
-    assert plan.walls().area == approx(4.02 * 0.02, rel=1e-3)
+    assert plan.walls(thickness=0.02).area == approx(4 * 0.02, rel=1e-3)
     assert not caplog.messages
 
 
@@ -248,7 +246,7 @@ def test_wrong_units_are_doubted_and_the_right_ones_offered(plan, caplog, drawn,
     assert doubt in said and "--units" in said
     assert f"{drawn} gives 20 by 12 m" in said or "longer than" in said
     caplog.clear()
-    assert load_lab(plan.path, units=drawn).width == approx(20.02)
+    assert load_lab(plan.path, units=drawn).width == approx(26, abs=0.001)
     assert not caplog.messages
 
 
@@ -267,33 +265,3 @@ def test_every_way_in_gives_the_warning(plan, caplog, capsys):
     assert "a lab with warnings" in capsys.readouterr().out
     assert simserver("test", scenario).stderr.count(said) == 1
     assert said in simserver("run", plan.path, "--port", 0, "--cycles", 1).stderr
-
-
-def test_only_what_is_left_out_has_colour_in_the_picture(plan):
-    def coloured():
-        """Where, as shares of the room's width from its left wall."""
-        convert(str(plan.saved()), target := plan.path.with_suffix(".png"), force=True)
-        pixels = np.asarray(Image.open(target).convert("RGB")).astype(int)
-        left, right = np.flatnonzero((pixels.sum(axis=2) < 400).mean(axis=0) > 0.5)[[1, -2]]
-        return np.nonzero(np.ptp(pixels[:, left:right], axis=2) > 60)[1] / (right - left)
-
-    plan.space.add_line((15, 1), (15, 3))
-    assert not coloured().size
-    plan.space.add_3dface([(5, 1, 0), (5, 5, 0), (5, 5, 2), (5, 1, 2)])
-    assert np.median(coloured()) == approx(0.25, abs=0.03)
-
-
-@pytest.mark.parametrize(
-    ("radius", "degrees", "is_door"),
-    [(0.8, 90, True), (0.8, 180, False), (0.1, 90, False), (3, 90, False)],
-)
-def test_door_swings_are_doubted_and_the_other_layers_named(plan, caplog, radius, degrees, is_door):
-    plan.drawing.blocks.new("door").add_arc((0, 0), radius, 0, degrees)
-    for x, mirror in ((4, 1), (8, -1)):
-        plan.space.add_blockref("door", (x, 1), {"layer": "Doors", "xscale": mirror})
-    plan.walls()
-    said = '"Doors" (2); simserver convert can choose other layers with --layer: "0"'
-    assert said in caplog.text if is_door else not caplog.messages
-    caplog.clear()
-    plan.walls(layers=["0"])
-    assert "door swings" not in caplog.text

@@ -73,10 +73,10 @@ def test_modes_and_thresholds(tmp_path, more, expected):
 
 def test_colour_transparency_and_sixteen_bits(tmp_path):
     path = saved(tmp_path, [[(200, 0, 0, 255), (0, 0, 0, 0), (255, 255, 200, 255)]])
-    assert solid_pixels(load_lab(path), (1, 3)).tolist() == [[True, False, False]]
-    assert solid_pixels(load_lab(path, unknown_solid=True), (1, 3)).sum() == 2
+    assert solid_pixels(load_lab(path), (1, 3)).tolist() == [[True, True, False]]
+    assert solid_pixels(load_lab(path, unknown_solid=False), (1, 3)).sum() == 1
     path = saved(tmp_path, [[20_000, 25_000]], dtype=np.uint16)
-    assert solid_pixels(load_lab(path), (1, 2)).tolist() == [[True, False]]
+    assert solid_pixels(load_lab(path, unknown_solid=False), (1, 2)).tolist() == [[True, False]]
     (tmp_path / "map.png").write_text("P2\n# plain\n2 1\n15\n15 2\n")
     assert solid_pixels(load_lab(path), (1, 2)).tolist() == [[False, True]]
 
@@ -129,7 +129,7 @@ def test_noise_is_refused_before_it_costs(tmp_path):
 @pytest.mark.parametrize("yaw", [0, 0.3])
 def test_nothing_passes_a_diagonal_of_single_pixels(tmp_path, yaw):
     text = f"image: map.png\nresolution: 0.05\norigin: [0, 0, {yaw}]"
-    lab = load_lab(saved(tmp_path, 254 - 254 * np.eye(80)[::-1], text))
+    lab = load_lab(saved(tmp_path, 254 - 254 * np.eye(80)[::-1], text), unknown_solid=False)
     assert areas.solid(lab).geom_type == "Polygon"
     for step in range(20, 60, 3):  # Each aims right at a point where two pixels meet.
         start = complex(step / 20 + 0.5, step / 20 - 0.5) * np.exp(1j * yaw)
@@ -151,7 +151,7 @@ def test_a_chair_drives_in_real_maps(name):
     (path,) = (SHARED / "data" / "ros-maps" / name).glob("*.yaml")
     keys = yaml.safe_load(path.read_text())
     pixels, size = np.asarray(Image.open(path.parent / keys["image"])), keys["resolution"]
-    world, dark = load_world(path), (255 - pixels) / 255 > 0.65
+    world, dark = load_world(load_lab(path, unknown_solid=False)), (255 - pixels) / 255 > 0.65
     assert areas.solid(world.lab).area == approx(dark.sum() * size**2, rel=1e-4)
     # Start 2 m west of a dark pixel, with a clear lane to it.
     run, side = round(2 / size), round(0.4 / size)
