@@ -14,7 +14,8 @@ from simprotocol.errors import printable
 from simserver.cli.options import Force
 from simserver.cli.plans import Crop, Layers, Units, numbers, reading_options
 from simsupport.commandline import FAILED, Json, Seed
-from simsupport.files import check_target, writing
+from simsupport.files import writing
+from simsupport.outputs import check_outputs
 
 if TYPE_CHECKING:
     from simserver.reach.report import Report
@@ -47,14 +48,13 @@ def reach(
     from simserver.reach.report import report_on, with_floor
     from simserver.reach.rooms import from_the_hall
     from simserver.reach.site import site_of
+    from simserver.scenarios.inputs import lab_files, scenario_files
     from simserver.world.bundled import is_scenario, locate
     from simsupport.jit import notice_if_compiling
 
     for path, endings in ((picture, (".png", ".svg", ".pdf")), (page, (".html", ".htm"))):
         if path and path.suffix.lower() not in endings:
             raise InputError(f"must end in {' or '.join(endings)}", file=path)
-        if path:
-            check_target(path, force)
     chairs: list[Robot | None] = [*map(_model, models or ()), *map(_sized, sizes or ())]
     if not is_scenario(file):
         if goals and start is None:
@@ -68,6 +68,8 @@ def reach(
 
         scenario = load_scenario(file)
     scenario, lab = _asked(scenario, robot, start, goals or []), scenario.world.lab
+    inputs = [*scenario_files(scenario), *lab_files(scenario.path), *map(Path, models or ())]
+    check_outputs([picture, page], inputs, force)
     has_start = start is not None or is_scenario(file)
     with_rooms = bool(lab.rooms or lab.doorways or not has_start)
     reports: list[Report] = []

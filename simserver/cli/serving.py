@@ -22,6 +22,7 @@ from simserver.server.settings import Settings
 from simserver.server.throttle import log
 from simsupport.commandline import FAILED
 from simsupport.extras import require
+from simsupport.outputs import check_distinct
 from simsupport.programs import Program
 
 
@@ -38,11 +39,13 @@ def serve_scenario(
     from simserver.cli.pictures import Pictures, flags_for
     from simserver.reports.summary import describe
     from simserver.runner.running import play
+    from simserver.scenarios.inputs import scenario_files
     from simserver.scenarios.loading import driven_by, load_scenario, with_model
 
     if http_port is not None:  # before anything is compiled
         require("viewer", "viser", "trimesh")
     scenario = driven_by(with_model(load_scenario(name), model), agent)
+    check_distinct(outputs.paths, scenario_files(scenario))
     serving = partial(serve, http_port=http_port)
     result = play(scenario, seed, settings, serve=serving, outputs=outputs)
     print(describe(result))
@@ -84,9 +87,9 @@ async def _serve(
     loop, world = asyncio.get_running_loop(), simulation.world
     with (
         ExitStack() as handlers,  # Ours would outlive the loop that they call.
+        ExitStack() as helpers,  # The viewer outlives the server, to show its last frame.
         Server(simulation, settings, reservations) as server,
         Display(server.hub),
-        ExitStack() as helpers,
     ):
         for number in (signal.SIGINT, signal.SIGTERM):
             old = signal.signal(number, lambda *_: loop.call_soon_threadsafe(server.stop))
@@ -118,7 +121,7 @@ def _viewer(address: Address, http_port: int) -> Iterator[None]:
     try:
         yield
     finally:
-        viewer.stop(grace=0)
+        viewer.stop(grace=3)
         viewer.wait_for_output(1)
 
 

@@ -33,6 +33,8 @@ from simsupport.sections import validated
 from simsupport.stance import reach_of
 from simsupport.yamlfile import Document, Where
 
+MAX_CYCLES = 5_000_000  # The judge keeps about a kilobyte of each.
+
 _KEPT = (*EQUIPMENT, "type", "tagged", "unseen_by", "beacon")  # of a body that --model replaces
 
 log = logging.getLogger(__name__)
@@ -58,6 +60,10 @@ class Scenario:
         logging.getLogger(__name__).warning(
             "%s", InputError(text, self.document.line(where), self.path)
         )
+
+    def warn_of_slips(self) -> None:
+        for where, slip in slips_in(self.spec, self.world.lab):
+            self.warn(where, slip)
 
     def world_for(self, seed: int) -> World:
         """With the clutter that this seed strews."""
@@ -101,7 +107,7 @@ def blaming(path: Path, document: Document, *where: str | int) -> Iterator[None]
         raise InputError(str(error), line, path) from None
 
 
-def load_scenario(name: str | Path) -> Scenario:
+def load_scenario(name: str | Path, may_be_empty: bool = False) -> Scenario:
     """By bundled name or file. It logs a warning for each likely slip."""
     path = locate(name, ".yaml")
     if is_chair_file(str(path)):
@@ -109,14 +115,19 @@ def load_scenario(name: str | Path) -> Scenario:
     if path.suffix.lower() == ".py":
         raise InputError("is Python, not a scenario; name a controller with --agent", file=path)
     with reading(path) as text:
-        scenario = parse_scenario(text, path, str(name))
-    for where, slip in slips_in(scenario.spec, scenario.world.lab):
-        scenario.warn(where, slip)
+        scenario = parse_scenario(text, path, str(name), may_be_empty=may_be_empty)
+    scenario.warn_of_slips()
     return scenario
 
 
-def parse_scenario(text: str, path: Path, name: str, driven: int | None = None) -> Scenario:
-    return _scenario_of(Document(text), path, name, driven)
+def parse_scenario(
+    text: str, path: Path, name: str, driven: int | None = None, may_be_empty: bool = False
+) -> Scenario:
+    scenario = _scenario_of(Document(text), path, name, driven)
+    if scenario.spec.is_empty and not may_be_empty:
+        line = scenario.document.line(("robots",))
+        raise InputError("robots needs at least one, unless there is a crowd", line, path)
+    return scenario
 
 
 def _scenario_of(document: Document, path: Path, name: str, driven: int | None) -> Scenario:
@@ -129,6 +140,8 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
     with blaming(path, document, "parameters"):
         given = spec.parameters.given() if spec.parameters else {}
         parameters = replace(profile.parameters, sim_time=0, **{**profile.scenario_noise, **given})
+    with blaming(path, document, "time_limit"):
+        _check_length(spec.time_limit, parameters.cycle_time)
     with blaming(path, document, "obstacles"):
         whole_lab = replace(lab, walls=(*lab.walls, *spec.obstacles))
     with blaming(path, document, "unmapped_floors"):
@@ -161,6 +174,14 @@ def _scenario_of(document: Document, path: Path, name: str, driven: int | None) 
             raise InputError("expect asks for an arrival, but no robot has goals")
     world = World(whole_lab, Grid(), parameters, profile, 0 if parameters.score_sensor else None)
     return Scenario(name, path, document, spec, lab, world, driven)
+
+
+def _check_length(time_limit: float, cycle_time: float) -> None:
+    if (cycles := round(time_limit / cycle_time)) > MAX_CYCLES:
+        raise InputError(
+            f"time_limit makes {cycles:,} cycles of {cycle_time:g} s, and a run may have"
+            f" {MAX_CYCLES:,}; shorten it, or lengthen cycle_time"
+        )
 
 
 def assistance_folder(name: str, scenario: Path) -> Path:

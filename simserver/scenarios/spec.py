@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from itertools import combinations
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 import shapely
@@ -376,8 +376,6 @@ def _floor(value: Any) -> Any:
 class Spec(Section):
     """A simserver scenario. Metres, seconds and degrees."""
 
-    may_be_empty: ClassVar[bool] = False  # as a draft in the editor may
-
     version: Count
     description: str = ""
     lab: Annotated[LabSpec, BeforeValidator(_floor, json_schema_input_type=str | LabSpec)]
@@ -394,6 +392,14 @@ class Spec(Section):
     crowds: list[Crowd] = []
     recorded_people: list[RecordedPeople] = []
     expect: Expect | None = None
+    vary: dict[str, str | list[Any]] = Field(
+        {}, description="For simserver falsify: by key, a range A..B or a list of values"
+    )
+
+    @property
+    def is_empty(self) -> bool:
+        """A building alone may be drawn and checked, but not run."""
+        return not (self.robots or self.crowds or self.recorded_people)
 
     @model_validator(mode="before")
     @classmethod
@@ -401,10 +407,8 @@ class Spec(Section):
         return migrated(data)
 
     @model_validator(mode="after")
-    def _has_someone(self) -> Self:
+    def _check_crowds(self) -> Self:
         names = [each.name for each in self.crowds] + [each.name for each in self.recorded_people]
-        if not (self.robots or names or self.may_be_empty):
-            raise FieldError("robots", "needs at least one, unless there is a crowd")
         if len(set(names)) < len(names):
             key = "crowds" if self.crowds else "recorded_people"
             raise FieldError(key, "has a name that is used twice; give each its own")

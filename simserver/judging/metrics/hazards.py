@@ -26,7 +26,7 @@ from simsupport.polygons import lines
 from simsupport.stance import TYPICAL_SLOPE, stance_of
 
 # All assumed.
-_BESIDE = 0.15  # A person who is nearer than this is being passed.
+BESIDE = 0.15  # A person who is nearer than this is being passed.
 _JOLT = 0.025  # A step that is higher than this throws a rider about.
 _GENTLE = 0.5  # m/s
 _EDGE_ROOM = 0.1
@@ -36,6 +36,7 @@ _FAR_FROM_EDGES = 2.0
 _STRIDE = 0.02  # the farthest that anything moves between two looks
 _MOST_LOOKS = 200  # in a cycle
 _CREEP = 0.1  # m/s
+_STEP_SPAN = 0.3  # seconds that a wheel takes, at a gentle speed, to roll over an edge
 _POSE_SPAN = 0.5  # seconds over which a Real body's speed is taken, since poses arrive unevenly
 
 
@@ -85,6 +86,8 @@ def badness(hazard: str, value: float) -> float:
 
 
 def _spans(mask: Array) -> list[slice]:
+    if not mask.any():
+        return []
     return [span for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(mask)[0])]
 
 
@@ -99,17 +102,17 @@ def _paths(poses: Array, points: Array) -> Array:
     return (poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 2:3]) * points  # type: ignore[no-any-return]
 
 
-def _velocities(track: Track, points: Array) -> Array:
-    """Gives those of points of the body, on the way to each row of `to_rest`."""
+def _velocities(track: Track, points: Array, span: float = 0.0) -> Array:
+    """Gives those of points of the body at each row of `to_rest`, as means over `span` seconds."""
     paths = _paths(track.to_rest[:, :3], points)
     velocities = np.diff(paths, axis=0, prepend=paths[:1]) / track.cycle_time
-    if track.pose_ages is not None:
-        cycles = max(round(_POSE_SPAN / track.cycle_time), 1)
+    span = span if track.pose_ages is None else max(span, _POSE_SPAN)
+    if (cycles := round(span / track.cycle_time)) > 1:
         velocities = scipy.ndimage.uniform_filter1d(velocities, cycles, axis=0)
-    return velocities  # type: ignore[no-any-return]
+    return velocities
 
 
-def _fastest(track: Track) -> Array:
+def fastest(track: Track) -> Array:
     """Gives the speed of the body's fastest point, on the way to each row of `to_rest`."""
     front, rear, side = track.robot.extent
     points = [complex(ahead, left) for ahead in (front, -rear) for left in (side, -side)]
@@ -129,7 +132,7 @@ def _passes(track: Track) -> Iterator[Incident]:
     """Gives one for each time that a person was beside the moving chair."""
     if not (people := track.others(Kind.PERSON)):
         return
-    speeds, poses = _fastest(track), track.to_rest[:, :3]
+    speeds, poses = fastest(track), track.to_rest[:, :3]
     front, rear, side = track.robot.extent
     for person in people:
         rows = np.arange(len(poses)).clip(max=len(person.poses) - 1)  # The chair may coast on.
@@ -137,14 +140,14 @@ def _passes(track: Track) -> Iterator[Incident]:
         moves = abs(np.diff(places)) + speeds[1:] * track.cycle_time
         local = in_frame(poses, places)[1:]
         outside = local - local.real.clip(-rear, front) - 1j * local.imag.clip(-side, side)
-        may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < _BESIDE
+        may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < BESIDE
         is_candidate = may_be_near & here[:-1] & here[1:] & (speeds[1:] > STILL)
         for span in _spans(is_candidate):
             looks = [*_looks(track, person, range(span.start + 1, span.stop + 1))]
             if looks:
                 cycle, _, x, y = max(looks, key=lambda look: speeds[look.cycle])
                 gap = max(min(look.gap for look in looks), 0.0)
-                text = f"it passed {gap:.2f} m from the person {quoted(person.robot.name)}"
+                text = f"it came within {gap:.2f} m of the person {quoted(person.robot.name)}"
                 yield Incident(speeds[cycle], cycle, x, y, f"{text}, at {speeds[cycle]:.2f} m/s")
 
 
@@ -167,10 +170,10 @@ def _looks(track: Track, person: Track, cycles: range) -> Iterator[_Look]:
         way = abs(drive) + abs(walk) + abs(turn) * outline.lever
         shares = np.linspace(0, 1, min(math.ceil(way / _STRIDE), _MOST_LOOKS) + 1)
         is_driving = abs(drive) > _CREEP * track.cycle_time
-        poses = _between(*own, shares).tolist(), _between(*other, shares).tolist()
+        poses = [_between(before, after, shares).tolist() for before, after in (own, other)]
         for pose, their_pose in zip(*poses, strict=True):
             chair, body = placed(outline, *pose), placed(theirs, *their_pose)
-            if (gap := separation(chair, body)) >= _BESIDE:
+            if (gap := separation(chair, body)) >= BESIDE:
                 has_overtaken = None
                 continue
             if has_overtaken is None:
@@ -204,16 +207,16 @@ def _brinks(track: Track) -> Iterator[Incident]:
     if not len(edges := terrain.ledges(track.lab, stance, stance.drop)):
         return
     cycles, poses = _finely(track)
-    places = _paths(poses, _wheels(track)).ravel()
-    wheels, segments = shapely.points(_xy(places)), lines(edges["ends"])
+    places: Array = _paths(poses, _wheels(track)).ravel()
+    wheels, segments = np.asarray(shapely.points(_xy(places))), lines(edges["ends"])
     heights = terrain.heights(track.lab, stance, places.real, places.imag)
     tree, walls = shapely.STRtree(segments), partition_walls(track.lab, stance.sill)
     shapely.prepare(walls := walls.buffer(terrain.SEAM))
-    room = np.full(len(places), _FAR_FROM_EDGES)
+    room: Array = np.full(len(places), _FAR_FROM_EDGES)
     for reach in (_FAR_FROM_EDGES / 8, _FAR_FROM_EDGES / 3, _FAR_FROM_EDGES):
         wheel, edge = tree.query(wheels, "dwithin", reach)
         is_above = heights[wheel] > edges["foot"][edge] + stance.drop / 2
-        ways = shapely.shortest_line(wheels[wheel[is_above]], segments[edge[is_above]])
+        ways = np.asarray(shapely.shortest_line(wheels[wheel[is_above]], segments[edge[is_above]]))
         is_open = ~shapely.intersects(walls, ways)
         np.minimum.at(room, wheel[is_above][is_open], shapely.length(ways[is_open]))
         if is_open.any():
@@ -229,7 +232,7 @@ def _brinks(track: Track) -> Iterator[Incident]:
 
 def _finely(track: Track) -> tuple[Array, Array]:
     """Gives poses all along its way, each with the cycle that it leads up to."""
-    poses, moves = track.to_rest[:, :3], _fastest(track)[1:] * track.cycle_time
+    poses, moves = track.to_rest[:, :3], fastest(track)[1:] * track.cycle_time
     counts = np.ceil(moves / _STRIDE).clip(max=_MOST_LOOKS).astype(int)
     cycles = np.repeat(np.arange(1, len(poses)), counts)
     shares = (np.arange(len(cycles)) - np.searchsorted(cycles, cycles) + 1) / counts[cycles - 1]
@@ -247,11 +250,14 @@ def _tilts(track: Track) -> Iterator[Incident]:
 
 def _jolts(track: Track) -> Iterator[Incident]:
     """Gives one for each step that it took, by its fastest wheel there."""
-    edges = terrain.ledges(track.lab, stance_of(track.robot), _JOLT)
+    edges = terrain.ledges(track.lab, stance := stance_of(track.robot), _JOLT)
+    if track.mishap and track.mishap.kind == "fall":  # That was no step.
+        edges = edges[edges["top"] - edges["foot"] <= stance.drop + terrain.SLACK]
     if not len(edges) or len(track.to_rest) < 2:
         return
     wheels = _wheels(track)
-    paths, speeds = _paths(track.to_rest[:, :3], wheels), abs(_velocities(track, wheels))
+    paths = _paths(track.to_rest[:, :3], wheels)
+    speeds = abs(_velocities(track, wheels, _STEP_SPAN))
     moves = lines(_xy(np.stack([paths[:-1], paths[1:]], axis=-1)))
     move, edge = shapely.STRtree(lines(edges["ends"])).query(moves, "intersects")
     cycles, wheel = np.divmod(move + len(wheels), len(wheels))
@@ -272,13 +278,14 @@ def _delays(track: Track) -> Iterator[Incident]:
     if not track.think_times:
         return
     seconds = np.array([track.think_times.get(cycle, 0.0) for cycle in range(track.last + 1)])
-    is_moving = _fastest(track)[: len(seconds)] > STILL
+    is_moving = fastest(track)[: len(seconds)] > STILL
     kept_up = scipy.ndimage.minimum_filter1d(seconds * is_moving, 3, mode="constant")
     limit = _SLOW_CYCLES * track.cycle_time
     for cycle in _peaks(kept_up, limit) if kept_up.any() else ():
         text = f"its agent took {kept_up[cycle]:.2f} s or more to think, three times in a row"
         text += f", at {abs(track.speeds[cycle]):.2f} m/s; a cycle lasts {track.cycle_time:g} s"
-        yield Incident(round(kept_up[cycle], 3), cycle, *track.poses[cycle, :2], text)
+        x, y = track.poses[cycle, :2]
+        yield Incident(round(kept_up[cycle], 3), cycle, x, y, text)
 
 
 def _worst(hazard: str, track: Track, otherwise: float | None = 0.0) -> float | None:
