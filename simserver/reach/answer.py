@@ -146,7 +146,8 @@ class Search:
         site = self._site
         solid = shapely.buffer(pieces(site.layers[0].blocked), (1 - SHRINK) * site.body.depth)
         middle = shapely.Point(ahead(np.array(site.start), site.body.ahead)[:2])
-        return min(pieces(site.floor - shapely.union_all(solid)), key=middle.distance)
+        floors: list[BaseGeometry] = list(pieces(site.floor - shapely.union_all(solid)))
+        return min(floors, key=middle.distance)
 
     def _avoiding(self, more: Sequence[Layer]) -> Answer:
         site = replace(self._site, layers=(*self._site.layers, *more))
@@ -248,7 +249,8 @@ class Search:
                 return spot_at(others, site.layers[1:], way[row], 0.0, "sealed")
         spot = self._spot(start if pose is None else pose, 0.0, "sealed")
         # What the chair happens to stand beside is not what parts it from the goal.
-        line = shapely.LineString([ahead(np.array(spot.pose), site.body.ahead)[:2], goal[1:3]])
+        x, y, _ = ahead(np.array(spot.pose), site.body.ahead)
+        line = shapely.LineString([(x, y), (goal.x, goal.y)])
         for blocked in (structure_of(site.lab), site.layers[0].blocked):
             if len(met := shapely.get_coordinates(line & blocked)):
                 x, y = min(met.tolist(), key=lambda point: math.dist(point, spot.pose[:2]))

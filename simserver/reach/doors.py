@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import shapely
 
-from simprotocol import Doorway, Lab, Robot
+from simprotocol import Doorway, Lab, Robot, Wall
 from simserver.reach.shape import area_at
 from simserver.world.outlines import doorway_of, walls_of
 from simserver.world.rooms import Point, spaces_of, structure_of
@@ -21,7 +21,7 @@ def with_doors(lab: Lab, doors: Sequence[tuple[Robot, str]], start: Point) -> La
     """Each is a shut leaf, with its kind. A hinged one swings away from whoever comes."""
     if not doors:
         return lab
-    shut, leaves, doorways = [door for door, _ in doors], [], []
+    shut, leaves, doorways = [door for door, _ in doors], list[Wall](), []
     for (door, kind), side in zip(doors, _sides_met(lab, shut, start), strict=True):
         front, rear, _ = door.extent
         place, along, heading = _place(door), _along(door), door.heading or 0.0

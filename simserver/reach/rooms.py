@@ -93,7 +93,7 @@ def _is_listed(space: Space, spaces: Sequence[Space], lab: Lab) -> bool:
     if lab.rooms or space.area.buffer(-1).is_empty:
         return False
     others = (other for other in spaces if other is not space and not other.is_outside)
-    return not any(shapely.Polygon(other.area.exterior).covers(space.area) for other in others)
+    return not any(other.area.convex_hull.covers(space.area) for other in others)
 
 
 def _is_enclosed(place: Point, lab: Lab) -> bool:
@@ -113,7 +113,7 @@ def _part_at(point: shapely.Point, area: BaseGeometry) -> BaseGeometry:
         if not core.dwithin(point, radius + 0.35):
             return _cell((point.x, point.y), [(point.x, point.y)], part)
         part = core.buffer(radius, quad_segs=4) & area
-        size = 2 * shapely.maximum_inscribed_circle(part, 0.02).length
+        size = 2 * _radius_of(part).length
         radius = float(np.clip(size / 2, *_NECKS)) / 2
     return part
 
@@ -130,13 +130,19 @@ def _cell(place: Point, names: list[Point], area: BaseGeometry) -> BaseGeometry:
     """The floor that is nearer to a name than to any wall, doorway or other name."""
     walls = shapely.get_coordinates(area.boundary.segmentize(0.1))
     sites = shapely.multipoints(np.unique(np.vstack([walls, names]).round(4), axis=0))
-    cells = pieces(shapely.voronoi_polygons(sites))
+    cells = shapely.get_parts(shapely.voronoi_polygons(sites))
     own = cells[shapely.distance(cells, shapely.Point(place)).argmin()] & area
     return own if own.area else shapely.Point(place).buffer(0.05)
 
 
 def _deepest(area: BaseGeometry) -> shapely.Point:
-    return shapely.get_point(shapely.maximum_inscribed_circle(area, 0.02), 0)
+    return shapely.Point(_radius_of(area).coords[0])
+
+
+def _radius_of(area: BaseGeometry) -> shapely.LineString:
+    """Of the largest circle in the area, from its centre."""
+    polygons = shapely.MultiPolygon([part for part in pieces(area) if part.area])
+    return shapely.maximum_inscribed_circle(polygons, 0.02)
 
 
 def from_the_hall(site: Site) -> Site:
@@ -193,7 +199,7 @@ def _free(site: Site, area: BaseGeometry, space: Space) -> BaseGeometry:
     if space.openings:
         doorways = shapely.union_all([each.area for each in space.openings])
         floors = floors[shapely.dwithin(floors, doorways, 0.2)]
-    parts = pieces(shapely.intersection(floors, area))
+    parts = pieces(shapely.MultiPolygon(list(floors)) & area)
     return shapely.MultiPolygon(list(parts[shapely.area(parts) > 1e-4]))
 
 

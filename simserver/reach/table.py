@@ -83,10 +83,10 @@ def _obstacle(answer: Answer, spot: Spot) -> str:
     room = f"{words.cm(spot.room)} {'short' if spot.room < 0 else 'to spare'}"
     if spot.kind == "goal":
         return f"little floor inside: {room}"
-    if doorway := doorway_at(answer.site, spot):
-        width = words.width_of(doorway.width)
+    if near := doorway_at(answer.site, spot):
+        width = words.width_of(near.width)
         what = "the doorway" if spot.kind == "gap" else "the turn at the doorway"
-        return f"{what} of {width} at {words.place(doorway.middle)}: {room}"
+        return f"{what} of {width} at {words.place(near.middle)}: {room}"
     gap = f"a gap of {words.width_of(spot.width)}" if spot.width else "a tight spot"
     return f"{gap} at {words.place(spot.middle)}: {room}"
 

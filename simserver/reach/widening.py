@@ -71,7 +71,7 @@ def doorway_at(site: Site, spot: Spot) -> Opening | None:
     return min(near, key=lambda each: each.area.distance(shapely.Point(spot.middle)), default=None)
 
 
-def _leaf_at(site: Site, end: Sequence[float]) -> BaseGeometry:
+def _leaf_at(site: Site, end: Sequence[float] | Array) -> BaseGeometry:
     leaves = pieces(areas.union(wall for wall in site.lab.walls if wall.leaf))
     return shapely.GeometryCollection(
         list(leaves[shapely.dwithin(leaves, shapely.Point(end), 0.12)])

@@ -44,7 +44,7 @@ class Opening(NamedTuple):
 class Space(NamedTuple):
     """Floor that walls and doorways enclose, with whatever furniture stands on it."""
 
-    area: shapely.Polygon
+    area: BaseGeometry
     openings: tuple[Opening, ...]
     is_outside: bool
 

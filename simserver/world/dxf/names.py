@@ -76,8 +76,8 @@ def rooms_named(labels: Sequence[Label], lab: Lab) -> tuple[Room, ...]:
     return tuple(Room(*place) for place in dict.fromkeys(places))
 
 
-def _within(labels: Sequence[Label], area: shapely.Polygon) -> list[Label]:
-    return [label for label in labels if area.contains(points_of(label.middle))]
+def _within(labels: Sequence[Label], area: shapely.Geometry) -> list[Label]:
+    return [label for label in labels if shapely.contains(area, points_of(label.middle))]
 
 
 def _stacked(labels: Sequence[Label]) -> list[Label]:

@@ -117,5 +117,6 @@ class Sieve:
 
 def _has_gaps(linetype: Linetype) -> bool:
     """A line with shapes or letters in its gaps is a fence, insulation or the like."""
-    pattern = linetype.pattern_tags
-    return not pattern.is_complex_type() and any(t.code == 49 and t.value < 0 for t in pattern.tags)
+    tags = linetype.pattern_tags.tags
+    has_shapes = any(tag.code == 74 and tag.value for tag in tags)
+    return not has_shapes and any(tag.code == 49 and tag.value < 0 for tag in tags)

@@ -25,7 +25,7 @@ from simserver.world.dxf.names import Label, label_of, rooms_named
 from simserver.world.dxf.omissions import Sieve, Why
 from simserver.world.dxf.scale import CHECK_UNITS, door_doubt, scale_of, size_doubts
 from simserver.world.dxf.shapes import BODIES, DAMAGE, LINES, kind_of, lines_of, mask_of, outline_of
-from simserver.world.dxf.sheet import Sheet, caps, solid_of
+from simserver.world.dxf.sheet import Sheet, caps, points_of, solid_of
 from simserver.world.dxf.swings import Arc, arcs_in
 from simserver.world.findings import Findings, Shapes
 from simserver.world.outlines import (
@@ -186,7 +186,7 @@ class _Reader:
         kept = []
         for stroke, may_be in zip(strokes, is_outline, strict=True):
             if may_be:
-                points = shapely.points(shapely.get_coordinates(stroke.shape.segmentize(0.1)))
+                points = points_of(shapely.get_coordinates(stroke.shape.segmentize(0.1)) @ (1, 1j))
                 if len(set(others.query(points, "dwithin", 0.02)[0])) > 0.6 * len(points):
                     self._sieve.leave_out(Why.OUTLINES, quoted(stroke.layer, 255), stroke.shape)
                     continue

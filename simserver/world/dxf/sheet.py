@@ -20,7 +20,8 @@ _CRACK = 0.02  # Lines that miss each other by less were meant to meet.
 
 
 def points_of(places: Array | complex) -> Array:
-    return np.asarray(shapely.points(np.real(places), np.imag(places)))
+    every = np.asarray(places)
+    return np.asarray(shapely.points(every.real, every.imag))
 
 
 def lines_between(ends: Array) -> Array:
