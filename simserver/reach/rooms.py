@@ -1,6 +1,7 @@
 """The table of rooms: whether the chair gets into each, and can turn round there."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -29,6 +30,7 @@ OUTSIDE = "outside"
 
 _ENOUGH = 2 * LITTLE  # The table does not say how much more room a way has.
 _NECKS = 0.7, 1.25  # the widest that parts a small room, and a large one
+_HALLS = re.compile("hall|entr[yaé]|foyer|lobby|corr[ei]dor|pasillo|couloir|flur|diele", re.I)
 _MOST_CELLS = 200_000  # A turn that takes more to find counts as impossible.
 
 
@@ -146,7 +148,7 @@ def _radius_of(area: BaseGeometry) -> shapely.LineString:
 
 
 def from_the_hall(site: Site) -> Site:
-    """With the chair started in the room that has most doorways, of those that it fits in."""
+    """With the chair started in a hall, or else in the room with most doorways that it fits in."""
     space = space_of([*site.layers, *unknown_layers(site)])
     rooms = sorted(rooms_of(site.lab), key=_rank_as_hall)
     rooms += [Room("", (0, 0), each.area, each) for each in spaces_of(site.lab)]
@@ -162,9 +164,9 @@ def from_the_hall(site: Site) -> Site:
     raise InputError('the chair fits in no room; check the units, or add --start "x y degrees"')
 
 
-def _rank_as_hall(room: Room) -> tuple[bool, int]:
+def _rank_as_hall(room: Room) -> tuple[bool, bool, int]:
     count = sum(1 + doorway.has_door for doorway in room.doorways)
-    return room.name == OUTSIDE or not room.is_enclosed, -count
+    return room.name == OUTSIDE or not room.is_enclosed, not _HALLS.search(room.name), -count
 
 
 def _poses_in(free: BaseGeometry, room: BaseGeometry) -> Array:

@@ -53,7 +53,9 @@ def with_widenings(answer: Answer) -> Answer:
     found = {}
     for doorway, spot in spots.items():
         others = [(jamb, jamb.free) for each in jambs if each != doorway for jamb in jambs[each]]
-        found[spot] = _widening(site, doorway, jambs[doorway], others)
+        rest = _widened(site, doorway, [], others, doorway.width)
+        if not others or answer.problem == "reversals" or not _has_way(rest, LITTLE):
+            found[spot] = _widening(site, doorway, jambs[doorway], others)
     return replace(answer, spots=tuple(replace(s, widening=found.get(s)) for s in answer.spots))
 
 

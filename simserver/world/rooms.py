@@ -9,6 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from simprotocol import Lab
+from simserver.world.areas import mitred
 from simserver.world.solids import is_furniture
 from simsupport.jit import Array
 from simsupport.obstacles import OPEN_BELOW
@@ -61,7 +62,6 @@ def structure_of(lab: Lab) -> BaseGeometry:
 
 
 @lru_cache(4)
-@np.errstate(divide="ignore", invalid="ignore")  # GEOS sets these flags at some mitres.
 def openings_of(lab: Lab) -> tuple[Opening, ...]:
     """The lab's own doorways, and each gap that runs straight on from the end of a wall."""
     walls = shapely.GeometryCollection([structure_of(lab), shapely.box(*lab.bounds).boundary])
@@ -79,16 +79,15 @@ def openings_of(lab: Lab) -> tuple[Opening, ...]:
 
 
 @lru_cache(4)
-@np.errstate(divide="ignore", invalid="ignore")
 def spaces_of(lab: Lab) -> tuple[Space, ...]:
     """The largest first."""
     openings = openings_of(lab)
     floor = shapely.box(*lab.bounds)
     free = floor - shapely.union_all([structure_of(lab), *(each.area for each in openings)])
     areas = []
-    for core in pieces(free.buffer(-_NARROWEST / 2, join_style="mitre")):
+    for core in pieces(mitred(free, -_NARROWEST / 2)):
         if not core.is_empty:
-            grown = core.buffer(_NARROWEST / 2, join_style="mitre", mitre_limit=2)
+            grown = mitred(core, _NARROWEST / 2)
             areas.append(max(pieces(grown & free), key=lambda part: part.area))
     areas.sort(key=lambda area: -area.area)
     own, tree = [tuple[Opening, ...]() for _ in areas], shapely.STRtree(areas)
@@ -124,7 +123,8 @@ def _opening(
     zone = box(depth + 0.2)
     parts = shapely.intersection(solids.geometries[solids.query(zone)], zone)
     xs = ((shapely.get_coordinates(parts) @ (1, 1j) - start) / along).real
-    first, last = xs[xs < length / 2].max(initial=0), xs[xs > length / 2].min(initial=length)
+    first = xs[xs < length / 2].max(initial=-into)
+    last = xs[xs > length / 2].min(initial=length + into)
     (x0, y0), (x1, y1) = _xy(start + along * np.array([first, last])).tolist()
     return Opening(box(depth), ((x0, y0), (x1, y1)))
 
@@ -132,7 +132,7 @@ def _opening(
 def _gaps(lab: Lab) -> Iterator[tuple[complex, complex, float]]:
     """From each jamb to the next wall ahead, with the jamb's thickness."""
     # A coat on the walls hides their small flaws, and gives a mere line an end.
-    coated = structure_of(lab).buffer(_COAT, join_style="mitre").simplify(_COAT / 2)
+    coated = mitred(structure_of(lab), _COAT).simplify(_COAT / 2)
     outlines = shapely.orient_polygons(pieces(coated))
     rings = [*shapely.get_rings(outlines), shapely.box(*lab.bounds, ccw=False).exterior]
     per_ring = [_with_neighbours(ring) for ring in rings]

@@ -160,9 +160,11 @@ def _read(sheet: Sheet, guess: _Guess, span: float) -> _Reading | None:
     fills_corner = all(has_line(share * guess.radius * guess.leaf, 0.03) for share in (0.5, 1))
     if fills_corner and not (is_open or is_named):  # That is a shower or a shelf.
         return None
+    is_whole = abs(abs(cmath.phase(guess.drawn / guess.shut)) - math.pi / 2) < 0.26
+    if not (is_whole or is_open or is_named):
+        return None
     if not len(leaf):  # A mere arc must be a whole swing, in a gap of a wall.
         is_in_wall = has_jambs or (is_open and has_line(-0.3, 0.03) and has_line(span + 0.3, 0.03))
-        is_whole = abs(cmath.phase(guess.drawn / guess.shut)) > math.radians(75)
         if not ((is_in_wall and is_whole) or (is_named and is_open)):
             return None
     elif not (is_open or has_jambs):  # It may be drawn over a wall that was not cut for it.
@@ -186,6 +188,8 @@ def _leaf(sheet: Sheet, guess: _Guess, rows: Array) -> tuple[Array, tuple[float,
     is_beside = (abs(ends.imag) < THICKEST_LEAF).all(axis=1) & (low > -0.08)
     is_beside &= high < guess.radius + 0.08
     is_long = is_beside & (high - low > guess.radius - 0.12)
+    if role_of(guess.layer) is Role.FURNITURE:  # A pipe is not the leaf of a toilet's curve.
+        is_long &= sheet.layers[rows] == guess.layer
     if not is_long.any():
         return rows[:0], (0.0, LEAF)
     is_beside &= np.isin(sheet.layers[rows], sheet.layers[rows[is_long]])

@@ -256,7 +256,9 @@ def _solid(shapes: list[BaseGeometry], thickness: float = 0.0) -> BaseGeometry:
 def _may_outline_a_room(stroke: _Stroke) -> bool:
     if role_of(stroke.layer) is Role.ROOM:
         return not stroke.shape.convex_hull.buffer(-0.4).is_empty
-    return stroke.is_hatch and not shapely.build_area(stroke.shape).buffer(-0.4).is_empty
+    if not stroke.is_hatch:
+        return False
+    return not shapely.polygonize(pieces(shapely.node(stroke.shape))).buffer(-0.4).is_empty
 
 
 def _is_quarter(arc: Arc) -> bool:

@@ -42,7 +42,7 @@ def size_doubts(lines: list[BaseGeometry], solid: BaseGeometry, scale: float) ->
     left, bottom, right, top = solid.bounds
     side, share = max(right - left, top - bottom), solid.area / solid.envelope.area
     drawn = np.ptp(shapely.get_coordinates(lines), axis=0)
-    if side < _SMALLEST and share > 0.99:
+    if side < _SMALLEST and (share > 0.99 or side < _SMALLEST / 4):
         raise InputError(_doubt("no floor is left", drawn, scale))
     if side < _SMALLEST:
         yield _doubt("that is small for a building", drawn, scale)

@@ -5,11 +5,13 @@ Points and directions are complex numbers, in metres.
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from simserver.world.areas import mitred, valid
 from simsupport.jit import Array
 from simsupport.polygons import lines, pieces, segments
 
@@ -71,7 +73,6 @@ def caps(shapes: Array, area: BaseGeometry) -> BaseGeometry:
     return shapely.MultiLineString(list(lines_between(np.array(found, complex))))
 
 
-@np.errstate(divide="ignore", invalid="ignore")  # GEOS sets these flags at some mitres.
 def solid_of(shapes: Sequence[BaseGeometry], thickness: float = 0.0) -> BaseGeometry:
     """The lines, and the insides of posts and of walls that are drawn with two lines.
 
@@ -80,20 +81,32 @@ def solid_of(shapes: Sequence[BaseGeometry], thickness: float = 0.0) -> BaseGeom
     if not len(shapes):
         return shapely.Polygon()
     drawn = lines(segments(shapely.GeometryCollection(list(shapes))))
-    grown = shapely.union_all(shapely.buffer(drawn, _CRACK / 2, cap_style="square"))
-    spaces = shapely.get_parts(grown.envelope.buffer(1) - grown)
-    cores = shapely.buffer(spaces, (_CRACK - NARROWEST_ROOM) / 2, join_style="mitre")
-    wide = shapely.buffer(cores, (NARROWEST_ROOM - _CRACK) / 2 + 1e-4, join_style="mitre")
-    # The inside of walls that join up may well have a wide place, at a chimney or a shaft.
-    is_wall = shapely.area(wide) < 0.6 * shapely.area(spaces)
-    narrow = shapely.difference(spaces[is_wall], wide[is_wall])
-    # Shrunk by a little more, a line that stands alone is sure to vanish.
-    filled = shapely.union_all([grown, *narrow]).buffer(-_CRACK / 2 - 1e-6, join_style="mitre")
-    filled = filled.buffer(1e-6, join_style="mitre")
-    shapely.prepare(around := filled.buffer(_HAIRLINE / 2, join_style="mitre"))
+    inside = _insides(_strips(drawn, _CRACK, "square"))
+    shapely.prepare(around := mitred(inside, _HAIRLINE / 2))
     alone = drawn[~shapely.covers(around, drawn)]
-    strips = list(shapely.buffer(alone, _HAIRLINE / 2, cap_style="square"))
+    parts = [inside, _strips(alone, _HAIRLINE, "square")]
     if thickness:
-        merged = pieces(shapely.line_merge(shapely.union_all(alone)))
-        strips += list(shapely.buffer(merged, thickness / 2, cap_style="flat", join_style="mitre"))
-    return shapely.union_all([filled, *strips]).simplify(1e-6)
+        parts.append(_strips(alone, thickness, "flat"))
+    return valid(shapely.union_all(parts).simplify(1e-6))
+
+
+def _strips(drawn: Array, width: float, ends: Literal["square", "flat"]) -> BaseGeometry:
+    merged = pieces(shapely.line_merge(shapely.multilinestrings(drawn))) if len(drawn) else drawn
+    strips = shapely.buffer(merged, width / 2, cap_style=ends, join_style="mitre", mitre_limit=2)
+    return shapely.union_all([shapely.Polygon(), *map(valid, strips)])
+
+
+def _insides(strips: BaseGeometry) -> BaseGeometry:
+    """The narrow spaces between lines, which are given as strips that close their cracks."""
+    radius, narrow = (NARROWEST_ROOM - _CRACK) / 2, []
+    for space in shapely.get_parts(strips.envelope.buffer(1) - strips):
+        rough = space.simplify(_CRACK / 4)
+        if space.area < radius**2 or (core := mitred(rough, -radius)).is_empty:
+            narrow.append(space)
+        # The inside of walls that join up may well have a wide place, at a chimney or a shaft.
+        elif core.area < 0.6 * space.area:
+            wide = mitred(core, radius + _CRACK / 2)
+            if wide.area < 0.6 * space.area:
+                narrow.append(space - wide)
+    # Each grows to the middle of its strips, and a little more so as to join its neighbours.
+    return shapely.union_all([shapely.Polygon(), *(mitred(s, _CRACK / 2 + 1e-7) for s in narrow)])
