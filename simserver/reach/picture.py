@@ -1,6 +1,7 @@
 """Draws an answer on the plan."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -151,7 +152,8 @@ def _draw_rooms(axes: Axes, rooms: Sequence[Visit]) -> list[Line2D]:
         _label(axes, doorway.middle, f"{doorway.width * 100:.0f}", colour, 0, size=6.5)
     for visit in rooms:
         colour = _GREEN if visit.answer.reachable else _RED
-        _label(axes, visit.room.place, printable(visit.room.name), colour, 0, size=7.5)
+        name = re.sub(r"^room (?=\d+$)", "#", printable(visit.room.name))
+        _label(axes, visit.room.place, name, colour, 0, size=7.5)
     return [
         Line2D([], [], ls=":", color="black", label="doorway, with its width in cm"),
         Line2D([], [], ls=":", color=_RED, label="doorway that is in the way"),

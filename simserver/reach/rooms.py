@@ -94,8 +94,9 @@ def _is_listed(space: Space, spaces: Sequence[Space], lab: Lab) -> bool:
         return space.is_room and not space.area.buffer(-0.5).is_empty
     if lab.rooms or space.area.buffer(-1).is_empty:
         return False
-    others = (other for other in spaces if other is not space and not other.is_outside)
-    return not any(other.area.convex_hull.covers(space.area) for other in others)
+    others = [other.area for other in spaces if other is not space and not other.is_outside]
+    filled = shapely.polygons(shapely.get_exterior_ring(np.array(others, object)))
+    return not shapely.covers(filled, space.area).any()
 
 
 def _is_enclosed(place: Point, lab: Lab) -> bool:
