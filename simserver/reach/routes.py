@@ -99,7 +99,7 @@ def best_route(
         improves(least, 0)
     # Each further try is made only while the best route has more than so many reversals.
     for effort, enough in ((1, 1), (1, 2), (2, FEW), (2, FEW)):
-        if best is None or reversals(best) > enough:
+        if best is None or most_reversals(best, goals)[0] > enough:
             improves(least, effort)
     for _ in range(3 if best is not None and reversals(best) <= FEW else 0):
         if best is not None and most - kept > _GIVEN_UP and not improves((kept + most) / 2, 0):

@@ -46,7 +46,7 @@ def test_a_gap_in_a_written_file_is_one_of_its_clear_width(tools):
     add_walls(tools, {"line": [[0, 3], [4, 3]]}, {"line": [[4.8, 3], [12, 3]]})
     use(tools, "Select", (4.4, 3))
     assert (tools.chosen.kind, tools.chosen.values["width"]) == ("doorway", 0.8)
-    tools.set({"width": 0.8})
+    tools.set({"width": 0.9})
     assert [w["line"] for w in data(tools)["lab"]["walls"]] == [
         [[0, 3], [3.95, 3]],
         [[4.85, 3], [12, 3]],
@@ -89,10 +89,10 @@ def test_the_answer_follows_the_width(tools):
     add_walls(tools, WALLS[0])
     use(tools, "Chair", (3, 4), (9, 4))
     use(tools, "Doorway", (6, 4))
-    assert margin() == (True, 0.1)  # The chair is 0.6 m wide.
+    assert margin() == (True, 0.08)  # The chair is 0.64 m wide.
     assert margin([(("robots", 0, "body"), {"width": 0.7})]) == (True, 0.05)
     tools.set({"width": 0.56})
-    assert margin() == (False, -0.02)
+    assert margin() == (False, -0.04)
     checker.ask(Question("version: 1", tools.draft.plan.path, "chair-1"))
     assert not (checker.reply and checker.reply.answer)
     checker.close()

@@ -192,6 +192,8 @@ def _leaf(sheet: Sheet, guess: _Guess, rows: Array) -> tuple[Array, tuple[float,
         is_long &= sheet.layers[rows] == guess.layer
     if not is_long.any():
         return rows[:0], (0.0, LEAF)
+    step = np.diff(ends[is_long][0]).item()  # An arc may run on a little past its leaf.
+    ends = ends * abs(step) / step * np.sign(step.real)
     is_beside &= np.isin(sheet.layers[rows], sheet.layers[rows[is_long]])
     across = -ends[is_long | (is_beside & (low > guess.radius / 2))].imag
     first, last = float(across.min()), float(across.max())

@@ -108,6 +108,12 @@ def test_a_door_may_be_on_any_layer(home, layer):
     assert home.clear_width() == approx(0.86, abs=0.003)
 
 
+def test_an_arc_that_overshoots_its_leaf_narrows_nothing(home):
+    home.box(3.1, 1, 4, 1.05)
+    home.space.add_arc(HINGE, 0.9, -2, 90)
+    assert home.clear_width() == approx(0.85, abs=0.002)
+
+
 def test_a_double_door_is_one_doorway(home):
     for y, angles in ((1, (0, 90)), (1.9, (-90, 0))):
         home.space.add_line((3.1, y), (3.55, y))
