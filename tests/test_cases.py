@@ -12,7 +12,8 @@ from tests.helpers import SHARED, SIMSERVER, needs_shared
 @pytest.mark.slow
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize(
-    "group", ["files", "verdicts", "chairs", "people", "navigation", "theses", "hazards", "inputs"]
+    "group",
+    ["files", "verdicts", "chairs", "people", "navigation", "theses", "hazards", "inputs", "homes"],
 )
 def test_the_shared_cases_hold(group):
     program = Path(SIMSERVER[0]).with_name("simserver")

@@ -71,7 +71,9 @@ def reach(
     inputs = [*scenario_files(scenario), *lab_files(scenario.path), *map(Path, models or ())]
     check_outputs([picture, page], inputs, force)
     has_start = start is not None or is_scenario(file)
-    with_rooms = bool(lab.rooms or lab.doorways or not has_start)
+    with_rooms = bool(lab.rooms or lab.doorways)
+    if not (has_start or with_rooms):
+        raise InputError('has no doors or named rooms, so add --start "x y degrees"', file=file)
     reports: list[Report] = []
     began, doing = time.monotonic(), ["Reading"]
 

@@ -18,7 +18,7 @@ LEVEL = "The plan gives no levels, so look for steps and sills, above all at out
 def verdict(visits: Sequence[Visit]) -> str:
     entered = sum(visit.answer.reachable for visit in visits)
     if entered == len(visits):
-        return "Yes, the chair gets into every room."
+        return f"Yes, the chair gets into each room that was found: {entered} in all."
     text = f"No, the chair gets into only {entered} of {len(visits)} rooms"
     unknown = sum(visit.answer.problem == "unknown" for visit in visits)
     return f"{text}, and perhaps {unknown} more." if unknown else f"{text}."
