@@ -105,8 +105,8 @@ def test_a_room_with_a_door_a_chair_and_a_goal(browser, tmp_path):
         [[1, 1], [7, 1]],
         [[7, 7], [1, 7]],
         [[1, 7], [1, 1]],
-        [[7, 1], [7, 3.45]],
-        [[7, 5.05], [7, 7]],
+        [[7, 1], [7, 3.5]],
+        [[7, 5], [7, 7]],
     ]
     door, chair = saved["robots"]
     assert (door["start"], door["options"]) == ([7, 3.5, 90], {"length": 1.5})

@@ -258,7 +258,8 @@ def _may_outline_a_room(stroke: _Stroke) -> bool:
         return not stroke.shape.convex_hull.buffer(-0.4).is_empty
     if not stroke.is_hatch:
         return False
-    return not shapely.polygonize(pieces(shapely.node(stroke.shape))).buffer(-0.4).is_empty
+    faces = shapely.get_parts(shapely.polygonize(pieces(shapely.node(stroke.shape))))
+    return not shapely.is_empty(shapely.buffer(faces, -0.4)).all()
 
 
 def _is_quarter(arc: Arc) -> bool:

@@ -91,7 +91,7 @@ def solid_of(shapes: Sequence[BaseGeometry], thickness: float = 0.0) -> BaseGeom
 
 
 def _strips(drawn: Array, width: float, ends: Literal["square", "flat"]) -> BaseGeometry:
-    merged = pieces(shapely.line_merge(shapely.multilinestrings(drawn))) if len(drawn) else drawn
+    merged = pieces(shapely.line_merge(shapely.MultiLineString(list(drawn))))
     strips = shapely.buffer(merged, width / 2, cap_style=ends, join_style="mitre", mitre_limit=2)
     return shapely.union_all([shapely.Polygon(), *map(valid, strips)])
 
