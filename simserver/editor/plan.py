@@ -21,6 +21,7 @@ from simserver.placement import Site
 from simserver.runner.checking import dry_run
 from simserver.runner.setup import body_of
 from simserver.scenarios.loading import blaming, lab_of, parse_scenario
+from simserver.scenarios.migration import migrated
 from simserver.scenarios.spec import Entry, Spec
 from simserver.world.bundled import YAML_SUFFIXES, is_chair_file
 from simserver.world.loading import load_lab
@@ -40,7 +41,7 @@ class Review(NamedTuple):
 class Plan:
     def __init__(self, text: str, path: Path) -> None:
         self.text, self.path, self._document = text, path, Document(text)
-        self.data = self._document.data
+        self.data = migrated(self._document.data)
         try:
             self.spec = Spec.model_validate(self.data)
         except ValidationError:
