@@ -10,16 +10,19 @@ from simagents.catalog import BUNDLED, agent_class, make_agent
 from simagents.chairs import INTELLWHEELS, REAR_DRIVE
 from simprotocol import BodyType, Corner, Goal, InputError, Kind, Lab, Robot, Wall
 from simprotocol.errors import advice, quoted
+from simprotocol.messages.robot import EQUIPMENT
 from simserver.reach.doors import with_cupboards_shut, with_doors
 from simserver.reach.goals import Region, region_of
 from simserver.reach.shape import area_at
 from simserver.runner.setup import body_of, with_overrides
+from simserver.scenarios.imperfections import actual_body
 from simserver.scenarios.loading import Scenario, blaming
 from simserver.scenarios.spec import Entry
 from simserver.world import areas
 from simserver.world.rooms import openings_of
 from simsupport.geometry import Outline
 from simsupport.obstacles import Layer, obstacles_for, partitions
+from simsupport.sections import Section
 from simsupport.stance import stance_of
 
 TYPICAL = REAR_DRIVE  # Of the typical chairs, it needs the most room to turn.
@@ -55,6 +58,8 @@ def site_of(scenario: Scenario, name: str | None, chair: Robot | None, seed: int
         with blaming(scenario.path, scenario.document, "robots", index, "body"):
             if entry is subject:
                 own = world.complete(chair or _chair_of(entry, notes))
+                if entry.actual and not chair:
+                    own = actual_body(own, _of_shape(entry.actual), world)
             elif _is_door(entry):
                 kind = str(entry.options.get("kind", "hinged")).lower()
                 doors.append((world.complete(_door_of(entry)), kind))
@@ -152,6 +157,13 @@ def _chair_of(entry: Entry, notes: list[str]) -> Robot:
     if not (entry.model or "radius" in given or given >= {"length", "width", "com"}):
         notes.append("What the file does not say of the chair's size is taken from rear-drive.")
     return with_overrides(entry, TYPICAL)
+
+
+def _of_shape(actual: Section) -> Section:
+    """Leaves out the sensors, which take no room and may be those of an agent that is not run."""
+    return type(actual).model_construct(
+        **{key: value for key, value in actual if key in actual.given() and key not in EQUIPMENT}
+    )
 
 
 def _door_of(entry: Entry) -> Robot:

@@ -1,6 +1,7 @@
 """Undersides, steps, drops and slopes."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from simserver.reach.site import site_of
 from simserver.reach.words import limits_of
 from simserver.runner.setup import Setup
 from simserver.runner.supervision import Supervisor
+from simserver.scenarios.loading import parse_scenario
 from tests.reach.plans import scenario
 
 
@@ -145,3 +147,14 @@ def test_a_loose_goal_at_a_table_says_that_it_proves_nothing_of_the_knees(goal, 
     heights, *others = site_of(across({}, goal, [table]), None, None, None).notes
     assert heights.endswith("knees 66 cm, armrests 76 cm, forearms 86 cm.")
     assert ["does not say that the knees fit" in note for note in others] == [True] * is_loose
+
+
+def test_the_actual_body_must_fit():
+    def fits(actual):
+        text = (
+            "version: 2\nlab: {width: 8, height: 3, walls: [{box: [4, 0.9, 4.2, 3]}]}\nrobots:\n"
+            f"- {{name: c, model: whill, start: [1, 1.5, 0], goals: [[6, 1.5]], actual: {actual}}}"
+        )
+        return reach(parse_scenario(text, Path("s.yaml"), "s")).reachable
+
+    assert fits("{lasers: {delay: 0.1}}") and not fits("{width: 0.95}")

@@ -73,7 +73,8 @@ def test_a_ramps_arrow_points_down_and_its_side_becomes_a_drop(fall):
     assert ramp.caption == "5.7°, 0 to 0.4 m"
     assert np.subtract(ramp.arrow[1], ramp.arrow[0]) == approx((-1.2, 0))
     found = {kind: np.array(lines)[..., 0] for kind, lines in edges(fall.lab).items()}
-    assert (found[STEP].min(), found[STEP].max(), found[DROP].min()) == approx((1, 2, 2), abs=1e-3)
+    ends = found[STEP].min(), found[STEP].max(), found[DROP].min()
+    assert ends == approx((1, 1.6, 1.6), abs=1e-3)  # It is 0.06 m high there.
 
 
 def test_a_tilted_chairs_beams_are_drawn_to_where_the_engine_met_the_floor(fall):
