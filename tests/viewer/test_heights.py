@@ -106,5 +106,5 @@ def test_foxglove_gets_floors_and_blocks_that_turn_red(fall):
         )
     lab, first = (lab, first) if lab.triangles else (first, lab)
     assert {round(p.z, 3) for each in lab.triangles for p in each.points} == {0, 0.4, 1.1, 1.15}
-    assert [cube.size.z for cube in first.cubes] == [0.35, 0.66, 0.76, 1.3]
+    assert [cube.size.z for cube in first.cubes] == [0.35, 0.66, 0.76, 0.86, 1.3]
     assert first.cubes[0].color.r < 0.3 < last.cubes[0].color.r

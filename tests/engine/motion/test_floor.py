@@ -150,7 +150,8 @@ def test_a_real_body_tilts_overlaps_and_falls_where_it_is_pushed():
 
 @pytest.mark.parametrize("z", [0, 0.5])
 @pytest.mark.parametrize(
-    ("bottom", "inset"), [(0.2, 0), (0.5, 0.12), (0.685, 0.42), (0.8, 0.55), (1.31, None)]
+    ("bottom", "inset"),
+    [(0.2, 0), (0.5, 0.12), (0.685, 0.42), (0.8, 0.42), (0.9, 0.55), (1.31, None)],
 )
 def test_each_block_passes_under_what_is_higher(z, bottom, inset):
     top = replace(TABLE, bottom=bottom, height=bottom + 0.04)
