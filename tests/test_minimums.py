@@ -127,10 +127,12 @@ def test_the_minimums_work(tmp_path):
     drawing = [ROOT / "tests/viewer/test_models.py", ROOT / "tests/editor/test_rewriting.py"]
     run("pytest", "--noconftest", "-p", "no:cacheprovider", f"--basetemp={tmp_path}/t", *drawing)
     assert "2 of 2, 100%" in run("simserver", "batch", "automatic-door", "--seeds", "2")
+    ranges = "--vary", "parameters.motors_noise=0..2", "--runs", "10"
+    assert "No failure" in run("simserver", "falsify", "accessibility/lane", *ranges)
     run("python", "-c", PLAN)
     run("simserver", "convert", "plan.dxf", "plan.xml")
     run("python", "-c", LEARNING)
     run("python", "-c", WHILL)
-    run("python", "-B", ROOT / "tests/released/73dfe41/program.py")
+    run("python", "-B", ROOT / "tests/released/documented/program.py")
     for program in ("simserver", "simagent"):
         assert "--version" in run(program, "--help")

@@ -221,8 +221,8 @@ def test_a_written_scenario_finds_its_files_from_another_folder(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(path.stem for path in PLANTED.glob("*.yaml")))
-def test_each_planted_failure_is_found_soon(name):
+@pytest.mark.parametrize("name", ["brakes", "post", "sill", "stairs", "walker", "weave"])
+def test_a_planted_failure_with_near_misses_is_found_soon(name):
     assert Problem(name, 9).play({}).passed
     assert sorted(runs_of(ours, name, seed, 60) for seed in range(3))[1] <= 50
 

@@ -71,9 +71,4 @@ def test_a_script_does_not_overshoot():
 def test_our_agents_drive_every_chair(scenario, name):
     result = play(with_model(load_scenario(scenario), name))
     assert result.robots["chair"]["collisions"] == 0
-    if (scenario, name) == ("shared-control", "front-drive"):
-        # Shared control holds this chair short of its goal, and nothing else goes wrong.
-        (failure,) = result.failures
-        assert "did not reach the goal" in failure
-    else:
-        assert result.passed, result.failures
+    assert result.passed, result.failures
