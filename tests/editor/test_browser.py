@@ -182,7 +182,6 @@ def test_what_is_typed_is_saved_or_undone_and_nothing_is_dropped_in_silence(brow
     (path := tmp_path / "flat.yaml").write_text(FLAT)
     with page_process("edit", path) as address:
         tab = open_tab(browser, address, (1000, 500))
-        tab.get_by_role("checkbox", name="Check").uncheck()
         width, unsaved = field(tab, "width (m)"), tab.get_by_text("Unsaved changes")
         width.fill("13")
         expect(unsaved).to_be_visible()
