@@ -73,7 +73,7 @@ def main():
         Path("agents.py").write_text(AGENTS)
         for name in ("Blind", "Reading"):
             Path(f"{name}.yaml").write_text(SCENARIO % (CYCLES // 10, name))
-        run(sys.executable, "-m", "simserver", "new", "first", cache=folder)
+        run(pythons[1], "-m", "simserver", "new", "first", cache=folder)  # Both can read that.
         times = defaultdict(list)
         for _ in range(options.rounds):
             for (name, ours), (_, other) in zip(*map(waits, pythons), strict=True):
