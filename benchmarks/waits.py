@@ -23,7 +23,7 @@ class Reading:
         return Actions(linear=0.3 if measures.cones[0].distance else 0.0, angular=0.3)
 """
 SCENARIO = """
-version: 2
+version: 1  # which every release reads
 lab: {width: 8, height: 5}
 time_limit: %d
 robots:
