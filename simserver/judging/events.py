@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 import shapely
 
 from simprotocol import Robot, Wall
@@ -14,7 +13,7 @@ from simserver.judging.contacts import in_frame
 from simserver.judging.metrics import hazards, poses
 from simserver.judging.metrics.progress import stuck_steps
 from simserver.judging.metrics.safety import PERSON, THING, gaps_to, red_crossings
-from simserver.judging.record import WALL, Contact, Mishap, Touch, Track
+from simserver.judging.record import WALL, Contact, Mishap, Touch, Track, spans_of
 from simsupport import floors
 from simsupport.stance import STEEP, stance_of
 
@@ -249,7 +248,7 @@ def _near_misses(track: Track) -> Iterator[Event]:
     speeds, told = abs(track.speeds), set[int]()
     for column in (PERSON, THING):
         gaps = gaps_to(track, column)[: len(speeds)]
-        for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(gaps < 2 * _NEAR[column])[0]):
+        for span in spans_of(gaps < 2 * _NEAR[column]):
             moving = np.where(speeds[span] >= _MOVING, gaps[span], math.inf)
             cycle = span.start + int(moving.argmin())
             if gaps[span].min() > 0 and moving.min() < _NEAR[column] and cycle not in told:
@@ -261,7 +260,7 @@ def _near_misses(track: Track) -> Iterator[Event]:
 
 def _stalls(track: Track) -> Iterator[Event]:
     if track.goals and len(steps := stuck_steps(track)):
-        for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(steps)[0]):
+        for span in spans_of(steps):
             start = span.start + _run_in(track.speeds[span])
             if (seconds := round((span.stop - start) * track.cycle_time, 3)) >= _LONG_STALL:
                 text = f"it stalled at {place(*track.poses[span.stop, :2])}, for {seconds:g} s"

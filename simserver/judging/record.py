@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from simagents.claims import Claims
 from simprotocol import Actions, BodyType, Floor, Goal, Kind, Lab, Robot, Wall
@@ -145,6 +146,13 @@ class Track:
     def others(self, kind: Kind | None = None) -> list["Track"]:
         everyone = self.everyone.values()
         return [t for t in everyone if t is not self and kind in (None, t.robot.look)]
+
+
+def spans_of(mask: Array) -> list[slice]:
+    """Gives each stretch of cycles in which the mask is true."""
+    if not mask.any():
+        return []
+    return [span for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(mask)[0])]
 
 
 class Record(NamedTuple):

@@ -1,7 +1,7 @@
 """What a search varies: the user's ranges, or else what a real chair meets."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -40,15 +40,19 @@ class Variation(NamedTuple):
     extent: str  # what is tried, in words
 
 
+def as_words(vary: Mapping[str, Any]) -> list[str]:
+    """Gives each key's range or list as a user would write it after `--vary`."""
+    return [
+        f"{key}={values if isinstance(values, str) else as_text(list(values))[1:-1]}"
+        for key, values in vary.items()
+    ]
+
+
 def asked_for(scenario: Scenario, words: Sequence[str]) -> list[Variation]:
     """Gives those of `--vary`, or else of the file's `vary`. Each value is checked now."""
-    stated = [
-        f"{key}={values if isinstance(values, str) else as_text(values)[1:-1]}"
-        for key, values in scenario.spec.vary.items()
-    ]
     data, found = Document(with_choice(scenario, {})[1]).data, []
     prefix = f"robots.{scenario.spec.robots[under_test(scenario.spec) or 0].name}."
-    for key, axis in axes(words or stated, scenario).items():
+    for key, axis in axes(words or as_words(scenario.spec.vary), scenario).items():
         ends = [axis.at(0), axis.at(1)] if isinstance(axis, Range) else []
         for text in map(as_text, ends) if isinstance(axis, Range) else axis:
             with blaming_choice(scenario, {key: text}):

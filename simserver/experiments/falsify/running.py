@@ -13,14 +13,14 @@ from simserver.experiments.batch import local
 from simserver.experiments.batch.files import Packer
 from simserver.experiments.batch.plan import Run, Variant, checked
 from simserver.experiments.batch.result import TimedResult
-from simserver.experiments.falsify.conditions import asked_for, usual
+from simserver.experiments.falsify.conditions import as_words, asked_for, usual
 from simserver.experiments.falsify.finding import Finding, finding_of, nothing_found, scenario_text
 from simserver.experiments.falsify.search import Player, Search
 from simserver.experiments.falsify.trial import CRASH, Trial, play_trial
 from simserver.runner.running import FULL_SPEED
 from simserver.scenarios.inputs import scenario_files
 from simserver.scenarios.loading import Scenario, load_scenario, under_test
-from simserver.scenarios.sweep import Choice, as_asked, as_text, choice_of, with_choice
+from simserver.scenarios.sweep import Choice, as_asked, choice_of, with_choice
 from simserver.server.settings import Settings
 from simsupport.files import writing
 from simsupport.outputs import check_outputs
@@ -53,11 +53,7 @@ def falsify(
     loaded = as_asked(load_scenario(scenario), name_of(agent), chair, choice_of(settings or {}))
     if file := None if out is None else Path(out):
         check_outputs([file], scenario_files(loaded), overwrite=True)
-    words = [
-        f"{key}={values if isinstance(values, str) else as_text(list(values))[1:-1]}"
-        for key, values in (vary or {}).items()
-    ]
-    hunt = Hunt(loaded, words)
+    hunt = Hunt(loaded, as_words(vary or {}))
     hunt.run(runs, seed, every_kind, workers)
     return hunt.finding(file, overwrite=True)
 

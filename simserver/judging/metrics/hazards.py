@@ -18,7 +18,7 @@ from simprotocol import Kind
 from simprotocol.errors import quoted
 from simserver.judging.contacts import in_frame
 from simserver.judging.goals import STILL
-from simserver.judging.record import Measure, Track
+from simserver.judging.record import Measure, Track, spans_of
 from simsupport import terrain
 from simsupport.deadline import NOTICEABLE
 from simsupport.geometry import Outline, Shape, nearest_on, placed, reach_of, separation
@@ -88,15 +88,9 @@ def badness(hazard: str, value: float) -> float:
     return round(-value if hazard == "drop_distance" else value, 4)
 
 
-def _spans(mask: Array) -> list[slice]:
-    if not mask.any():
-        return []
-    return [span for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(mask)[0])]
-
-
 def _peaks(values: Array, limit: float) -> set[int]:
     """Gives the index of the greatest value, and of that in each stretch above the limit."""
-    spans = [*_spans(values > limit), slice(0, len(values))]
+    spans = [*spans_of(values > limit), slice(0, len(values))]
     return {span.start + int(values[span].argmax()) for span in spans}
 
 
@@ -146,7 +140,7 @@ def _passes(track: Track) -> Iterator[Incident]:
         outside = local - local.real.clip(-rear, front) - 1j * local.imag.clip(-side, side)
         may_be_near = abs(outside) - reach_of(Outline.of(person.robot)) - moves < BESIDE
         is_candidate = may_be_near & here[:-1] & here[1:] & (speeds[1:] > STILL)
-        for span in _spans(is_candidate):
+        for span in spans_of(is_candidate):
             looks = [*_looks(track, person, range(span.start + 1, span.stop + 1), screens())]
             if looks:
                 cycle, _, x, y = max(looks, key=lambda look: speeds[look.cycle])

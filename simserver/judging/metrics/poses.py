@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from simprotocol import BodyType, Drive
 from simprotocol.messages.measures import STALE_AFTER
-from simserver.judging.record import Measure, Track
+from simserver.judging.record import Measure, Track, spans_of
 from simsupport.jit import Array
 from simsupport.stance import stance_of
 
@@ -53,7 +52,7 @@ def gaps(track: Track) -> Iterator[Gap]:
         return
     is_unseen = ~(track.pose_ages[: track.last + 1] < STALE_AFTER - 1e-9)
     is_unseen[: arrivals[0]] = False
-    for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(is_unseen)[0]):
+    for span in spans_of(is_unseen):
         last_seen = int(arrivals[arrivals < span.start][-1])
         yield Gap(last_seen, span.stop if span.stop <= track.last else None)
     for cycle in track.lapses:
@@ -78,8 +77,8 @@ def _jumps_of_simulated(track: Track) -> list[Jump]:
     top *= math.sqrt(2) if track.robot.drive is Drive.OMNI else 1
     is_jump = abs(track.speeds[: track.last + 1]) > top + _SCRAPE / track.cycle_time
     is_jump[[cycle for cycle in track.shoves if cycle <= track.last]] = True
-    spans = scipy.ndimage.find_objects(scipy.ndimage.label(is_jump)[0])
-    return [Jump(span.start - 1, span.stop - 1) for (span,) in spans]
+    spans = spans_of(is_jump)
+    return [Jump(span.start - 1, span.stop - 1) for span in spans]
 
 
 def _jumps_of_real(track: Track) -> Iterator[Jump]:
@@ -95,7 +94,7 @@ def _jumps_of_real(track: Track) -> Iterator[Jump]:
     if not track.robot.radius:  # A tracker can only guess which way a round body faces.
         turns = abs(np.angle(np.exp(1j * np.diff(headings))))
         back[1:][turns > _TOP_TURN * np.diff(times) + _TURN_SLACK] = 1
-    for (span,) in scipy.ndimage.find_objects(scipy.ndimage.label(back)[0]):
+    for span in spans_of(back):
         yield Jump(int(cycles[span.start - back[span.start]]), int(cycles[span.start]))
 
 
